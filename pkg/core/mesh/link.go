@@ -1,0 +1,102 @@
+package mesh
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/predicate"
+)
+
+// Link makes a triangulation from triangles, given as three vertex numbers each in
+// either orientation. Face i is triangle i. An error names a triangle, counting from 0,
+// that has no area or that folds over a neighbour.
+func Link(points []geom.Point, corners []int32) (*Triangulation, error) {
+	t := &Triangulation{Points: points, Faces: make([]Face, len(corners)/3)}
+	for f := range t.Faces {
+		c := [3]int32(corners[3*f:])
+		if min(c[0], c[1], c[2]) < 0 || int(max(c[0], c[1], c[2])) >= len(points) {
+			return nil, fmt.Errorf("triangle %d has corners %v, but there are %d vertices", f, c, len(points))
+		}
+		switch area := predicate.Orient(points[c[0]], points[c[1]], points[c[2]]); {
+		case area < 0:
+			c[1], c[2] = c[2], c[1]
+		case !(area > 0):
+			return nil, fmt.Errorf("triangle %d has no area seen from above", f)
+		}
+		t.Faces[f] = Face{Corners: c, Twins: [3]Edge{NoEdge, NoEdge, NoEdge}}
+	}
+	return t, t.pairEdges()
+}
+
+// pairEdges groups the edges by their lower-numbered end, and pairs those with the same other end.
+func (t *Triangulation) pairEdges() error {
+	end := make([]int32, len(t.Points)+1)
+	for e := range t.edges {
+		end[min(t.From(e), t.To(e))+1]++
+	}
+	for v := range t.Points {
+		end[v+1] += end[v]
+	}
+	keys := make([]uint64, 3*len(t.Faces))
+	for e := range t.edges {
+		low, high := min(t.From(e), t.To(e)), max(t.From(e), t.To(e))
+		keys[end[low]] = uint64(high)<<32 | uint64(e)
+		end[low]++
+	}
+	start := int32(0)
+	for _, stop := range end[:len(t.Points)] {
+		group := keys[start:stop]
+		slices.Sort(group)
+		for i := 1; i < len(group); i++ {
+			if group[i]>>32 != group[i-1]>>32 {
+				continue
+			}
+			a, b := Edge(group[i-1]), Edge(group[i])
+			if t.From(a) != t.From(b) && t.Twin(a) != NoEdge {
+				a = t.Twin(a)
+			}
+			if t.From(a) == t.From(b) {
+				return fmt.Errorf("triangle %d overlaps triangle %d", b.Face(), a.Face())
+			}
+			t.Faces[a.Face()].Twins[a.Side()], t.Faces[b.Face()].Twins[b.Side()] = b, a
+		}
+		start = stop
+	}
+	return nil
+}
+
+func (t *Triangulation) edges(yield func(Edge) bool) {
+	for f := range int32(len(t.Faces)) {
+		if !yield(EdgeOf(f, 0)) || !yield(EdgeOf(f, 1)) || !yield(EdgeOf(f, 2)) {
+			return
+		}
+	}
+}
+
+// Keep removes, in place, the faces for which keep is false; the points stay. It
+// returns each old face's new number, or −1.
+func (t *Triangulation) Keep(keep func(face int32) bool) []int32 {
+	renumbered, kept := make([]int32, len(t.Faces)), int32(0)
+	for f := range renumbered {
+		renumbered[f] = -1
+		if keep(int32(f)) {
+			renumbered[f] = kept
+			kept++
+		}
+	}
+	for f, face := range t.Faces {
+		if renumbered[f] < 0 {
+			continue
+		}
+		for side, twin := range face.Twins {
+			face.Twins[side] = NoEdge
+			if twin != NoEdge && renumbered[twin.Face()] >= 0 {
+				face.Twins[side] = EdgeOf(renumbered[twin.Face()], twin.Side())
+			}
+		}
+		t.Faces[renumbered[f]] = face
+	}
+	t.Faces = t.Faces[:kept]
+	return renumbered
+}
