@@ -1,0 +1,63 @@
+package derivative
+
+import (
+	"slices"
+
+	"github.com/splined/splined/pkg/core/mesh"
+)
+
+// secondStars lists star² of one vertex after another.
+type secondStars struct {
+	stars *mesh.Stars
+	// seen[u] is 1 + the last vertex whose list has u.
+	seen []int32
+	list []int32
+}
+
+func newSecondStars(stars *mesh.Stars) *secondStars {
+	return &secondStars{stars: stars, seen: make([]int32, len(stars.Points))}
+}
+
+// of returns the neighbours of v's neighbours, which include its own, once each and
+// without v. The list is valid until the next call, and each v may be asked for once.
+func (s *secondStars) of(v int32) []int32 {
+	// Copying a fixed block spares a badly predicted loop for each neighbour.
+	const block = 12
+	list, n := s.list, 0
+	for _, u := range s.stars.Neighbours(v) {
+		ring := s.stars.Neighbours(u)
+		if n+len(ring)+block > len(list) {
+			list = slices.Grow(list, len(ring)+block)
+			list = list[:cap(list)]
+		}
+		if len(ring) <= block && cap(ring) >= block {
+			held := [block]int32(ring[:block])
+			*(*[block]int32)(list[n:]) = held
+		} else {
+			copy(list[n:], ring)
+		}
+		n += len(ring)
+	}
+	s.list = list
+	seen, stamp, kept := s.seen, v+1, 0
+	seen[v] = stamp
+	for _, w := range list[:n] {
+		list[kept] = w
+		fresh := 0
+		if seen[w] != stamp {
+			fresh = 1
+		}
+		seen[w] = stamp
+		kept += fresh
+	}
+	return list[:kept]
+}
+
+// meanEdge returns the mean length of the edges at v, the unit of its offsets.
+func meanEdge(stars *mesh.Stars, v int32) float64 {
+	ring, centre, sum := stars.Neighbours(v), stars.Points[v], 0.0
+	for _, u := range ring {
+		sum += stars.Points[u].Sub(centre).Norm()
+	}
+	return sum / float64(len(ring))
+}
