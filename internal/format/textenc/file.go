@@ -1,0 +1,82 @@
+package textenc
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync/atomic"
+)
+
+// File is an open text file. Errors from Read do not name it; the caller adds Name and the place.
+type File struct {
+	io.Reader
+	// Name is the path, or "standard input".
+	Name string
+	raw  *meter
+}
+
+// meter counts the bytes that are read from a file.
+type meter struct {
+	file *os.File
+	size int64
+	read atomic.Int64
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	n, err := m.file.Read(p)
+	m.read.Add(int64(n))
+	return n, err
+}
+
+// Open opens a text file, or standard input for "-".
+func Open(path string) (*File, error) {
+	f := &File{Name: "standard input", raw: &meter{file: os.Stdin}}
+	var err error
+	if path != "-" {
+		f.Name = path
+		if f.raw.file, err = os.Open(path); err != nil {
+			return nil, err
+		}
+	}
+	if info, err := f.raw.file.Stat(); err == nil && info.Mode().IsRegular() {
+		f.raw.size = info.Size()
+	}
+	if f.Reader, err = NewReader(f.raw); err != nil {
+		f.Close()
+		return nil, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	return f, nil
+}
+
+// Done returns the part of the file read so far, from 0 to 1; 0 if its size is unknown.
+func (f *File) Done() float64 {
+	if f.raw.size == 0 {
+		return 0
+	}
+	return min(1, float64(f.raw.read.Load())/float64(f.raw.size))
+}
+
+// Close closes the file. Standard input stays open.
+func (f *File) Close() error {
+	if f.raw.file == os.Stdin {
+		return nil
+	}
+	return f.raw.file.Close()
+}
+
+// ReadFile returns the text of a small file, and refuses one of more than limit bytes.
+func ReadFile(path string, limit int64) ([]byte, error) {
+	f, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	text, err := io.ReadAll(io.LimitReader(f, limit+1))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	if int64(len(text)) > limit {
+		return nil, fmt.Errorf("%s: more than %d bytes of text, too much for a file of its kind", f.Name, limit)
+	}
+	return text, nil
+}
