@@ -3,7 +3,7 @@ package bezier
 import (
 	"math"
 
-	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/internal/bending"
 )
 
 // Energy returns the bending energy of the patch: the integral of
@@ -20,58 +20,15 @@ func (t *Triangle) Energy() float64 {
 	case t.Degree < 2:
 		return 0
 	}
-	return area * t.meanBending(s, u)
+	var terms [bending.MaxTerms]float64
+	form := bending.NewForm(t.Degree, s, u)
+	form.Terms(terms[:], t.Coefficients)
+	energy := 0.0
+	for _, term := range terms[:form.Len()] {
+		energy += float64(term * term)
+	}
+	return energy
 }
-
-// bending is the inner product of two Hessians.
-func bending(a, b *Jet) float64 {
-	return float64(a.DXX*b.DXX) + float64(2*a.DXY*b.DXY) + float64(a.DYY*b.DYY)
-}
-
-// meanBending takes the Hessian as a patch of degree n − 2, whose square has a known mean.
-func (t *Triangle) meanBending(s, u geom.Point) float64 {
-	degree, factor := t.Degree-2, float64(t.Degree*(t.Degree-1))
-	var hessians [(MaxDegree - 1) * MaxDegree / 2]Jet
-	for j := 0; j <= degree; j++ {
-		for k := 0; j+k <= degree; k++ {
-			c := func(dj, dk int) float64 { return t.Coefficients[Index(j+dj, k+dk)] - t.Coefficients[Index(j, k)] }
-			hessians[Index(j, k)] = partials{
-				ss: factor * (c(2, 0) - c(1, 0) - c(1, 0)),
-				st: factor * (c(1, 1) - c(1, 0) - c(0, 1)),
-				tt: factor * (c(0, 2) - c(0, 1) - c(0, 1)),
-			}.cartesian(s, u)
-		}
-	}
-	mean, count := 0.0, Count(degree)
-	for i, product := range meanProducts[degree] {
-		mean += float64(product * bending(&hessians[i/count], &hessians[i%count]))
-	}
-	return mean
-}
-
-// meanProducts[n] holds, row after row, the means over a triangle of the products of
-// two Bernstein polynomials of degree n: (n choose α)(n choose β) / (2n choose α+β) / Count(2n).
-var meanProducts = func() (products [MaxDegree - 1][]float64) {
-	choose := func(n, j, k int) float64 {
-		factorial := func(n int) float64 { return math.Round(math.Gamma(float64(n + 1))) }
-		return factorial(n) / (factorial(j) * factorial(k) * factorial(n-j-k))
-	}
-	for n := range products {
-		var indices [][2]int
-		for row := 0; row <= n; row++ {
-			for k := 0; k <= row; k++ {
-				indices = append(indices, [2]int{row - k, k})
-			}
-		}
-		for _, a := range indices {
-			for _, b := range indices {
-				product := choose(n, a[0], a[1]) * choose(n, b[0], b[1]) / choose(2*n, a[0]+b[0], a[1]+b[1])
-				products[n] = append(products[n], product/float64(Count(2*n)))
-			}
-		}
-	}
-	return products
-}()
 
 // gauss is the five-point Gauss–Legendre rule on [0, 1].
 var gauss = [5]struct{ at, weight float64 }{
@@ -96,7 +53,8 @@ func (t *Triangle) meanRationalBending() (mean float64) {
 					b[i] = blend(local, quarter[0][i], quarter[1][i], quarter[2][i])
 				}
 				jet := t.JetAt(b)
-				mean += float64(along.weight * across.weight * along.at / 2 * bending(&jet, &jet))
+				square := float64(jet.DXX*jet.DXX) + float64(2*jet.DXY*jet.DXY) + float64(jet.DYY*jet.DYY)
+				mean += float64(along.weight * across.weight * along.at / 2 * square)
 			}
 		}
 	}
