@@ -1,0 +1,134 @@
+package crs
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+)
+
+// FromPRJ reads a .prj file: well-known text, an EPSG code, or ArcInfo's older list of keywords.
+func FromPRJ(text string) (*pb.Crs, error) {
+	switch start := strings.ToUpper(strings.TrimLeft(text, "\ufeff \t\r\n")); {
+	case strings.HasPrefix(start, "EPSG:"):
+		return Parse(start)
+	case strings.HasPrefix(start, "PROJECTION"):
+		return fromArcInfo(start)
+	}
+	return FromWKT(text)
+}
+
+// fromArcInfo knows UTM and geographic systems. Of any other it keeps the name and the unit.
+func fromArcInfo(text string) (*pb.Crs, error) {
+	fields := map[string]string{}
+	for line := range strings.Lines(text) {
+		if words := strings.Fields(line); len(words) > 1 {
+			fields[words[0]] = words[1]
+		}
+	}
+	s := system{
+		name:       strings.Join(strings.Fields(fields["PROJECTION"]+" "+fields["ZONE"]+" "+fields["FIPSZONE"]), " "),
+		geographic: fields["PROJECTION"] == "GEOGRAPHIC", base: completed(geodetic{datum: fields["DATUM"]}), parameters: unset, unit: 1,
+	}
+	if fields["UNITS"] == "FEET" {
+		s.unit = surveyFoot
+	}
+	if zone, _ := strconv.Atoi(fields["ZONE"]); fields["PROJECTION"] == "UTM" && zone != 0 {
+		shift, _ := strconv.ParseFloat(fields["YSHIFT"], 64)
+		s.method, s.parameters = transverseMercator, utm(max(zone, -zone), zone < 0 || shift == 1e7).inUnit(s.unit)
+	}
+	c, err := FromWKT(s.wkt())
+	if err != nil {
+		return nil, err
+	}
+	c.Geographic = s.geographic
+	return WithHeightUnit(c, fields["ZUNITS"]), nil
+}
+
+// inUnit converts the false origin from metres.
+func (p parameters) inUnit(unit float64) parameters {
+	p[easting] /= unit
+	p[northing] /= unit
+	return p
+}
+
+// PRJ returns the text of a .prj file, or "" for nil. A bare EPSG code that is not
+// one of the common systems becomes a local system that bears the code and the unit.
+func PRJ(c *pb.Crs) string {
+	if c == nil {
+		return ""
+	}
+	s := describe(c)
+	// Readers of .prj files know only version 1, whose keywords end in CS.
+	if keyword, _, _ := strings.Cut(c.GetWkt(), "["); keyword != "" && (strings.HasSuffix(keyword, "CS") || !s.defined()) {
+		return c.GetWkt()
+	}
+	return s.wkt()
+}
+
+func codeName(code int) string { return fmt.Sprintf("EPSG:%d", code) }
+
+// wkt returns version 1 text.
+func (s system) wkt() string {
+	name := cmp.Or(s.name, "unknown")
+	var text string
+	switch {
+	case !s.defined() && s.code != 0:
+		text = element("LOCAL_CS", codeName(s.code), s.code, unitWKT(s.unit))
+	case !s.defined():
+		text = element("LOCAL_CS", name, 0, unitWKT(s.unit))
+	case s.geographic:
+		text = s.base.wkt()
+	default:
+		parts := []string{s.base.wkt(), element("PROJECTION", s.method.name, 0)}
+		for _, slot := range s.method.slots {
+			parts = append(parts, element("PARAMETER", slot.name, 0, decimal(s.parameters[slot.role])))
+		}
+		text = element("PROJCS", name, s.code, append(parts, unitWKT(s.unit))...)
+	}
+	v := s.vertical
+	if v.unit == 0 {
+		return text
+	}
+	if v.name == "" && v.code != 0 {
+		v.name = codeName(v.code)
+	}
+	v.name = cmp.Or(v.name, "unknown")
+	heights := element("VERT_CS", v.name, v.code, element("VERT_DATUM", "unknown", v.datumCode, "2005"), unitWKT(v.unit))
+	return element("COMPD_CS", name+" + "+v.name, 0, text, heights)
+}
+
+func (g geodetic) wkt() string {
+	datum := []string{element("SPHEROID", cmp.Or(g.ellipsoidName, "unknown"), 0, decimal(g.semiMajor), decimal(g.inverseFlattening))}
+	if g.toWGS84 != nil {
+		shift := make([]string, len(g.toWGS84))
+		for i, v := range g.toWGS84 {
+			shift[i] = decimal(v)
+		}
+		datum = append(datum, "TOWGS84["+strings.Join(shift, ",")+"]")
+	}
+	meridian := "Greenwich"
+	if g.primeMeridian != 0 {
+		meridian = "unknown"
+	}
+	return element("GEOGCS", cmp.Or(g.name, "unknown"), g.code,
+		element("DATUM", cmp.Or(g.datum, "unknown"), g.datumCode, datum...),
+		element("PRIMEM", meridian, 0, decimal(g.primeMeridian)),
+		element("UNIT", "degree", 0, decimal(degree)))
+}
+
+func unitWKT(metres float64) string {
+	return element("UNIT", unitName(metres), unitCode(metres), decimal(metres))
+}
+
+func element(keyword, name string, code int, parts ...string) string {
+	parts = append([]string{quote(name)}, parts...)
+	if code != 0 {
+		parts = append(parts, fmt.Sprintf(`AUTHORITY["EPSG","%d"]`, code))
+	}
+	return keyword + "[" + strings.Join(parts, ",") + "]"
+}
+
+func decimal(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
