@@ -1,0 +1,162 @@
+package derivative
+
+import (
+	"math"
+	"slices"
+
+	"github.com/splined/splined/pkg/core/bezier"
+	"github.com/splined/splined/pkg/core/mesh"
+)
+
+// Energy is the local method of De Marchi, "On computing derivatives for C¹ interpolating
+// schemes" (1996). It finds the derivatives at all vertices of a vertex's cell, the
+// triangles around it, that bend the cell least, and keeps those at the centre. It
+// reproduces planes only, and is poor beside thin triangles on the hull. An
+// ill-conditioned cell falls back to Planes.
+type Energy struct{ Plate Plate }
+
+// Radius implements Estimator.
+func (e Energy) Radius() int { return 1 + e.Plate.reach() }
+
+// Estimate implements Estimator.
+func (e Energy) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, jets []bezier.Jet) (fellBack []int32) {
+	cell := cellSolver{cache: newStiffnessCache(newStiffness(e.Plate, stars, heights, jets), wanted)}
+	for _, v := range wanted {
+		if !cell.estimate(v, &jets[v]) {
+			fellBack = append(fellBack, v)
+		}
+	}
+	return fellBack
+}
+
+// WeightedEnergy is De Marchi's improvement (2.31): 1 − Q parts of Energy's estimate at a
+// vertex, and Q parts of a mean of the estimates there from its neighbours' cells. A
+// neighbour at distance d has the weight exp(−Beta·d²)/d^Gamma. Q runs from 0 to 1.
+type WeightedEnergy struct {
+	Plate          Plate
+	Q, Beta, Gamma float64
+}
+
+// Radius implements Estimator.
+func (e WeightedEnergy) Radius() int { return 2 + e.Plate.reach() }
+
+// Estimate implements Estimator.
+func (e WeightedEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, jets []bezier.Jet) (fellBack []int32) {
+	cells, s := rings(stars, wanted, 1)[1], e.Plate.unknowns()
+	cell := cellSolver{cache: newStiffnessCache(newStiffness(e.Plate, stars, heights, jets), cells)}
+
+	// What the cell of v found at its i-th neighbour starts at found[start[v]+i·s], if v is sound.
+	start, sound, size := make([]int, len(heights)), make([]bool, len(heights)), 0
+	for _, v := range cells {
+		start[v], size = size, size+s*len(stars.Neighbours(v))
+	}
+	found := make([]float64, size)
+	for i, v := range cells {
+		var jet bezier.Jet
+		if sound[v] = cell.estimate(v, &jet); sound[v] {
+			copy(found[start[v]:], cell.x[:len(cell.x)-s])
+		}
+		if i < len(wanted) {
+			if jets[v] = jet; !sound[v] {
+				fellBack = append(fellBack, v)
+			}
+		}
+	}
+
+	var weights []float64
+	for _, v := range wanted {
+		weights = e.weights(weights[:0], stars, v, sound)
+		own := derivativesOf(&jets[v])
+		blend := own
+		for i, weight := range weights {
+			if u := stars.Neighbours(v)[i]; weight > 0 {
+				for n, d := range found[start[u]+s*slices.Index(stars.Neighbours(u), v):][:s] {
+					blend[n] += float64(e.Q * weight * (d - own[n]))
+				}
+			}
+		}
+		jets[v] = blend.jet(heights[v])
+	}
+	return fellBack
+}
+
+// weights appends those of v's neighbours, which add up to 1, or nothing if none has any.
+func (e WeightedEnergy) weights(weights []float64, stars *mesh.Stars, v int32, sound []bool) []float64 {
+	// Logarithms, since in map units exp(−Beta·d²) is 0 for every neighbour.
+	greatest := math.Inf(-1)
+	for _, u := range stars.Neighbours(v) {
+		d, logarithm := stars.Points[u].Sub(stars.Points[v]), math.Inf(-1)
+		if sound[u] {
+			logarithm = -float64(e.Beta*d.Dot(d)) - float64(e.Gamma/2*math.Log(d.Dot(d)))
+		}
+		weights, greatest = append(weights, logarithm), max(greatest, logarithm)
+	}
+	if !finite(greatest) {
+		return weights[:0]
+	}
+	total := 0.0
+	for i := range weights {
+		weights[i] = math.Exp(weights[i] - greatest)
+		total += weights[i]
+	}
+	for i := range weights {
+		weights[i] /= total
+	}
+	return weights
+}
+
+// cellSolver minimises the energy of one cell after another. The neighbours' unknowns
+// come first, in turn, and the centre's last, so the work grows only as their number.
+type cellSolver struct {
+	cache  *stiffnessCache
+	system envelope
+	x      []float64
+}
+
+// estimate reports whether the cell was well conditioned, and so c.x holds its solution.
+func (c *cellSolver) estimate(v int32, jet *bezier.Jet) bool {
+	stars, s := c.cache.stars, c.cache.s
+	ring, spokes := stars.Neighbours(v), stars.Spokes(v)
+	n := len(ring)
+	c.system.reset()
+	for i, spoke := range spokes {
+		if i == n-1 && spoke != mesh.NoEdge {
+			c.system.addRows(s, 0) // the fan closes
+		} else {
+			c.system.addRows(s, s*max(i-1, 0))
+		}
+	}
+	c.system.addRows(s+1, 0)
+
+	var at [16]int
+	at[3*s] = s * (n + 1)
+	for i, spoke := range spokes {
+		if spoke == mesh.NoEdge {
+			continue
+		}
+		entries, corners := c.cache.get(spoke.Face())
+		for k, u := range corners {
+			block := n
+			if u == ring[i] {
+				block = i
+			} else if u != v {
+				block = (i + 1) % n
+			}
+			for m := range s {
+				at[k*s+m] = block*s + m
+			}
+		}
+		c.system.add(entries, at[:3*s+1])
+		c.cache.release(spoke.Face())
+	}
+
+	c.x = slices.Grow(c.x[:0], s*(n+1))[:s*(n+1)]
+	if !c.system.solve(c.x) {
+		meanPlane(stars, c.cache.heights, v, jet)
+		return false
+	}
+	var centre derivatives
+	copy(centre[:], c.x[s*n:])
+	*jet = centre.jet(c.cache.heights[v])
+	return true
+}
