@@ -61,3 +61,6 @@ func (c *Canvas) Offer(i int, value float64) {
 		c.Samples[i] = value + 0 // −0 becomes 0, which compares equal and must not differ
 	}
 }
+
+// Releaser is a Tile whose memory can be reused. Whoever has the only use of it may call Release once.
+type Releaser interface{ Release() }

@@ -5,15 +5,19 @@ import "math"
 // Grid says where the cells of a raster lie. Values stand at cell centres.
 type Grid struct {
 	Columns, Rows int
-	// Origin is the outer corner of cell (0, 0).
+	// Origin is the outer corner of cell (0, 0), if the offsets are zero.
 	Origin Point
 	// ColumnStep and RowStep lead from a cell to the next column and the next row.
 	// With north up and square cells of size c, they are (c, 0) and (0, −c).
 	ColumnStep, RowStep Point
+	// The offsets count the cells from Origin to cell (0, 0). Grids that differ only in
+	// them and in size give the cells that they share the same centres, bit for bit.
+	ColumnOffset, RowOffset int
 }
 
-// At returns the point that lies the given numbers of cells from the origin.
+// At returns the point that lies the given numbers of cells from the outer corner of cell (0, 0).
 func (g Grid) At(column, row float64) Point {
+	column, row = column+float64(g.ColumnOffset), row+float64(g.RowOffset)
 	return g.Origin.Add(g.ColumnStep.Scale(column).Add(g.RowStep.Scale(row)))
 }
 
@@ -23,7 +27,7 @@ func (g Grid) Centre(column, row int) Point { return g.At(float64(column)+0.5, f
 // Locate is the inverse of At, to rounding.
 func (g Grid) Locate(p Point) (column, row float64) {
 	d, area := p.Sub(g.Origin), g.ColumnStep.Cross(g.RowStep)
-	return d.Cross(g.RowStep) / area, g.ColumnStep.Cross(d) / area
+	return d.Cross(g.RowStep)/area - float64(g.ColumnOffset), g.ColumnStep.Cross(d)/area - float64(g.RowOffset)
 }
 
 // Aligned reports whether rows run along x and columns along y.
@@ -35,7 +39,7 @@ func (g Grid) Whole() Window { return Window{Columns: g.Columns, Rows: g.Rows} }
 // Bounds returns the smallest rectangle around the outer edges.
 func (g Grid) Bounds() Rect {
 	c, r := float64(g.Columns), float64(g.Rows)
-	return Bounds(g.Origin, g.At(c, 0), g.At(0, r), g.At(c, r))
+	return Bounds(g.At(0, 0), g.At(c, 0), g.At(0, r), g.At(c, r))
 }
 
 // Centres returns the smallest rectangle around the cell centres of w.

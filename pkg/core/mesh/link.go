@@ -8,6 +8,13 @@ import (
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
+// OverlapError names two triangles that lie on the same side of an edge.
+type OverlapError struct{ A, B int }
+
+func (e *OverlapError) Error() string {
+	return fmt.Sprintf("triangle %d overlaps triangle %d", e.A, e.B)
+}
+
 // Link makes a triangulation from triangles, given as three vertex numbers each in
 // either orientation. Face i is triangle i. An error names a triangle, counting from 0,
 // that has no area or that folds over a neighbour.
@@ -57,7 +64,7 @@ func (t *Triangulation) pairEdges() error {
 				a = t.Twin(a)
 			}
 			if t.From(a) == t.From(b) {
-				return fmt.Errorf("triangle %d overlaps triangle %d", b.Face(), a.Face())
+				return &OverlapError{A: int(b.Face()), B: int(a.Face())}
 			}
 			t.Faces[a.Face()].Twins[a.Side()], t.Faces[b.Face()].Twins[b.Side()] = b, a
 		}

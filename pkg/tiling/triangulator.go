@@ -1,0 +1,223 @@
+package tiling
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/splined/splined/internal/boxtree"
+	"github.com/splined/splined/pkg/core/delaunay"
+	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/mesh"
+	"github.com/splined/splined/pkg/core/predicate"
+)
+
+// Triangulator builds a part of the Delaunay triangulation of a source. The zero value is
+// ready. It keeps its memory from one Load to the next, and is for one goroutine.
+//
+// Its mesh always covers the source's whole hull, so there are no open edges to prove.
+// Away from what has been proved, the faces are coarse and of no use.
+type Triangulator struct {
+	// Heights and Extra hold the rest of the record of each point of the mesh.
+	Heights, Extra []float64
+
+	delaunay delaunay.Incremental
+	loader   loader
+	// proved marks the faces known to be in the whole triangulation. No insertion touches them.
+	proved []bool
+	// near marks the vertices whose stars are wanted.
+	near     []bool
+	unproved []int32
+	faces    []int32
+}
+
+// Mesh returns the triangulation so far.
+func (t *Triangulator) Mesh() *mesh.Triangulation { return &t.delaunay.Triangulation }
+
+// Load starts anew with the points in and near r, which may be empty. radius only widens the margin.
+func (t *Triangulator) Load(index *Index, r geom.Rect, radius int) error {
+	t.loader.reset(index)
+	r, count := t.loader.withMargin(r, radius)
+	corners := index.source.Hull()
+	hull := make([]int32, len(corners)/t.loader.stride)
+	for i := range hull {
+		hull[i] = int32(i)
+	}
+	count += len(hull) + count/16
+	t.delaunay.Points, t.Heights, t.Extra = slices.Grow(t.delaunay.Points[:0], count), slices.Grow(t.Heights[:0], count), t.Extra[:0]
+	t.add(corners)
+	if !r.Empty() {
+		t.loader.takeAll(r, t.add)
+	}
+	if t.loader.err != nil {
+		return t.loader.err
+	}
+	if err := t.delaunay.Reset(t.delaunay.Points, hull); err != nil {
+		return err
+	}
+	t.delaunay.InsertRange(int32(len(hull)), int32(len(t.Heights)))
+	t.proveSmallCircles()
+	return nil
+}
+
+func (t *Triangulator) add(records []float64) {
+	points, heights, stride := t.delaunay.Points, t.Heights, t.loader.stride
+	for ; len(records) >= 3; records = records[stride:] {
+		points, heights = append(points, geom.Point{X: records[0], Y: records[1]}), append(heights, records[2])
+		if stride > 3 {
+			t.Extra = append(t.Extra, records[3:stride]...)
+		}
+	}
+	t.delaunay.Points, t.Heights = points, heights
+}
+
+// proveSmallCircles proves, in one quick pass, nearly all faces of the loaded rectangle.
+func (t *Triangulator) proveSmallCircles() {
+	points, faces, whole := t.delaunay.Points, t.delaunay.Faces, t.loader.whole
+	t.proved, t.unproved = slices.Grow(t.proved[:0], cap(faces))[:len(faces)], t.unproved[:0]
+	for f := range faces {
+		c := &faces[f].Corners
+		a := points[c[0]]
+		reach := lesser(lesser(a.X-whole.Min.X, whole.Max.X-a.X), lesser(a.Y-whole.Min.Y, whole.Max.Y-a.Y))
+		if t.proved[f] = reach > 0 && nearCorner(a, points[c[1]], points[c[2]], reach*reach); !t.proved[f] {
+			t.unproved = append(t.unproved, int32(f))
+		}
+	}
+}
+
+// lesser is min without its care for NaN and −0.
+func lesser(a, b float64) float64 {
+	if a < b {
+		return a
+	}
+	return b
+}
+
+// Prove returns the faces that meet r. They, and star^radius of their vertices, are then
+// those of the whole triangulation. The list is valid until the next call.
+func (t *Triangulator) Prove(ctx context.Context, r geom.Rect, radius int) ([]int32, error) {
+	m := t.Mesh()
+	err := t.proveWanted(ctx, func(f int32) (anchor geom.Point, wanted bool) {
+		v, least := m.Vertices(f), math.Inf(1)
+		for _, p := range v {
+			if d := boxtree.SquaredDistance(r, p); d < least {
+				least, anchor = d, geom.Point{X: min(max(p.X, r.Min.X), r.Max.X), Y: min(max(p.Y, r.Min.Y), r.Max.Y)}
+			}
+		}
+		return anchor, predicate.Meets(v, r)
+	})
+	if err != nil {
+		return nil, err
+	}
+	t.listFaces(r)
+	for ring := range radius {
+		if ring > 0 {
+			t.widenNear()
+		}
+		err := t.proveWanted(ctx, func(f int32) (geom.Point, bool) {
+			for _, v := range m.Faces[f].Corners {
+				if int(v) < len(t.near) && t.near[v] {
+					return m.Points[v], true
+				}
+			}
+			return geom.Point{}, false
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return t.faces, nil
+}
+
+// listFaces lists the faces that meet r, and marks their vertices as near.
+func (t *Triangulator) listFaces(r geom.Rect) {
+	m := t.Mesh()
+	t.near = slices.Grow(t.near[:0], cap(m.Points))[:len(m.Points)]
+	clear(t.near)
+	t.faces = slices.Grow(t.faces[:0], cap(m.Faces))
+	for f := range m.Faces {
+		c := &m.Faces[f].Corners
+		if t.proved[f] && (r.Contains(m.Points[c[0]]) || predicate.Meets(m.Vertices(int32(f)), r)) {
+			t.faces = append(t.faces, int32(f))
+			t.near[c[0]], t.near[c[1]], t.near[c[2]] = true, true, true
+		}
+	}
+}
+
+// widenNear adds the neighbours of the near vertices.
+func (t *Triangulator) widenNear() {
+	m := t.Mesh()
+	was := make([]bool, len(m.Points))
+	copy(was, t.near)
+	t.near = append(t.near, was[len(t.near):]...)
+	for f := range m.Faces {
+		if c := &m.Faces[f].Corners; was[c[0]] || was[c[1]] || was[c[2]] {
+			t.near[c[0]], t.near[c[1]], t.near[c[2]] = true, true, true
+		}
+	}
+}
+
+// proveWanted goes on until every face that is wanted is proved. A face that fails is replaced
+// through the conflicting point nearest to its anchor, which keeps the halo close.
+func (t *Triangulator) proveWanted(ctx context.Context, want func(face int32) (anchor geom.Point, wanted bool)) error {
+	var later []int32
+	for steps := 0; len(t.unproved) > 0; steps++ {
+		if steps%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		f := t.unproved[len(t.unproved)-1]
+		t.unproved = t.unproved[:len(t.unproved)-1]
+		if t.proved[f] {
+			continue
+		}
+		if anchor, wanted := want(f); wanted {
+			t.unproved = append(t.unproved, t.try(f, anchor)...)
+		} else {
+			later = append(later, f)
+		}
+		if t.loader.err != nil {
+			return t.loader.err
+		}
+	}
+	t.unproved = append(t.unproved, later...)
+	return nil
+}
+
+// try proves a face, or inserts a point that removes it and returns the new faces.
+func (t *Triangulator) try(f int32, anchor geom.Point) []int32 {
+	record := t.loader.takeConflict(t.delaunay.Vertices(f), anchor)
+	if record == nil {
+		t.proved[f] = true
+		return nil
+	}
+	t.add(record)
+	t.delaunay.MoveTo(f)
+	made := t.delaunay.Insert(int32(len(t.Heights) - 1))
+	for len(t.proved) < len(t.delaunay.Faces) {
+		t.proved = append(t.proved, false)
+	}
+	return made
+}
+
+// Locate returns a face of the whole triangulation that holds p, or false outside the hull.
+func (t *Triangulator) Locate(p geom.Point) (face int32, inside bool, err error) {
+	for t.loader.err == nil {
+		if face, inside = t.delaunay.Locate(p); !inside || t.proved[face] {
+			return face, inside, nil
+		}
+		t.unproved = append(t.unproved, t.try(face, p)...)
+	}
+	return 0, false, t.loader.err
+}
+
+// Across returns the twin, in the whole triangulation, of an edge of a face that is part of it.
+func (t *Triangulator) Across(e mesh.Edge) (mesh.Edge, error) {
+	for m := t.Mesh(); t.loader.err == nil; {
+		twin := m.Twin(e)
+		if twin == mesh.NoEdge || t.proved[twin.Face()] {
+			return twin, nil
+		}
+		t.unproved = append(t.unproved, t.try(twin.Face(), m.Points[m.From(e)])...)
+	}
+	return mesh.NoEdge, t.loader.err
+}
