@@ -21,7 +21,8 @@ func (t *Triangle) Energy() float64 {
 		return 0
 	}
 	var terms [bending.MaxTerms]float64
-	form := bending.NewForm(t.Degree, s, u)
+	var form bending.Form
+	form.Set(t.Degree, s, u)
 	form.Terms(terms[:], t.Coefficients)
 	energy := 0.0
 	for _, term := range terms[:form.Len()] {

@@ -86,20 +86,20 @@ func (k *stiffness) of(face int32, entries []float64) (corners [3]int32) {
 
 	base := k.heights[corners[0]]
 	plane := tilt(near[1], near[2], k.heights[corners[1]]-base, k.heights[corners[2]]-base).Scale(1 / near[1].Cross(near[2]))
-	var p [15]float64
-	for corner := range 3 {
-		p[corner*k.s], p[corner*k.s+1] = plane.X, plane.Y
+	if k.s == 2 {
+		gramOfSix((*[21]float64)(entries), (*[6][30]float64)(k.terms[:]), count)
+	} else {
+		for i := range n {
+			for j := range i + 1 {
+				entries[bezier.Count(i-1)+j] = dot(k.terms[i][:count], k.terms[j][:count])
+			}
+		}
 	}
 	load := entries[k.size-n-1 : k.size]
 	clear(load)
-	at := 0
-	for i := range n {
-		for j := range i + 1 {
-			entry := dot(k.terms[i][:count], k.terms[j][:count])
-			entries[at], at = entry, at+1
-			if load[i] += float64(entry * p[j]); j < i {
-				load[j] += float64(entry * p[i])
-			}
+	for j := 0; j < n; j += k.s {
+		for i := range n {
+			load[i] += float64(symmetric(entries, i, j)*plane.X) + float64(symmetric(entries, i, j+1)*plane.Y)
 		}
 	}
 	if !finite(dot(load, load)) {
@@ -108,26 +108,73 @@ func (k *stiffness) of(face int32, entries []float64) (corners [3]int32) {
 	return corners
 }
 
-// unitTerms fills k.terms, and returns how many there are for each unknown.
-func (k *stiffness) unitTerms(near *[3]geom.Point) (count int) {
-	var forms [6]bending.Form
-	for i := range 3 * k.s {
-		var unit derivatives
-		unit[i%k.s] = 1
-		k.triangle.Jets = [3]bezier.Jet{}
-		k.triangle.Jets[i/k.s] = unit.jet(0)
-		k.element.Build(&k.triangle, &k.net)
-		count = 0
-		for piece := range k.net.Pieces {
-			if i == 0 {
-				v := k.net.Piece(near, piece).Vertices
-				forms[piece] = bending.NewForm(k.net.Degree, v[1].Sub(v[0]), v[2].Sub(v[0]))
-			}
-			forms[piece].Terms(k.terms[i][count:], k.net.Coefficients[piece*bezier.Count(k.net.Degree):])
-			count += forms[piece].Len()
-		}
+// symmetric returns an entry of a full envelope, on either side of the diagonal.
+func symmetric(entries []float64, i, j int) float64 {
+	row := uint(max(i, j))
+	return entries[row*(row+1)/2+uint(min(i, j))]
+}
+
+// gramOfSix writes the inner products of six vectors, in two passes that each fit in the registers.
+func gramOfSix(g *[21]float64, terms *[6][30]float64, count int) {
+	var aa, ba, bb, ca, cb, cc, da, db, dc, dd, ff float64
+	for i := range terms[0][:count] {
+		a, b, c, d, f := terms[0][i], terms[1][i], terms[2][i], terms[3][i], terms[5][i]
+		aa, ba, bb, ff = aa+float64(a*a), ba+float64(b*a), bb+float64(b*b), ff+float64(f*f)
+		ca, cb, cc = ca+float64(c*a), cb+float64(c*b), cc+float64(c*c)
+		da, db, dc, dd = da+float64(d*a), db+float64(d*b), dc+float64(d*c), dd+float64(d*d)
 	}
-	return count
+	g[0], g[1], g[2], g[3], g[4], g[5], g[6], g[7], g[8], g[9], g[20] = aa, ba, bb, ca, cb, cc, da, db, dc, dd, ff
+	var ea, eb, ec, ed, ee, fa, fb, fc, fd, fe float64
+	for i := range terms[0][:count] {
+		a, b, c, d, e, f := terms[0][i], terms[1][i], terms[2][i], terms[3][i], terms[4][i], terms[5][i]
+		ea, eb, ec, ed, ee = ea+float64(e*a), eb+float64(e*b), ec+float64(e*c), ed+float64(e*d), ee+float64(e*e)
+		fa, fb, fc, fd, fe = fa+float64(f*a), fb+float64(f*b), fc+float64(f*c), fd+float64(f*d), fe+float64(f*e)
+	}
+	g[10], g[11], g[12], g[13], g[14], g[15], g[16], g[17], g[18], g[19] = ea, eb, ec, ed, ee, fa, fb, fc, fd, fe
+}
+
+// units are the jets with one derivative 1 and all else 0.
+var units = [5]bezier.Jet{{DX: 1}, {DY: 1}, {DXX: 1}, {DXY: 1}, {DYY: 1}}
+
+// unitTerms fills k.terms, and returns how many there are for each unknown.
+func (k *stiffness) unitTerms(near *[3]geom.Point) int {
+	t, net := &k.triangle, &k.net
+	var forms [6]bending.Form
+	t.Jets = [3]bezier.Jet{}
+	for corner := range 3 {
+		for m := range k.s {
+			t.Jets[corner] = units[m]
+			k.element.Build(t, net)
+			if corner+m == 0 {
+				setForms(&forms, net, near)
+			}
+			terms, count, size := &k.terms[corner*k.s+m], forms[0].Len(), bezier.Count(net.Degree)
+			for piece := range net.Pieces {
+				forms[piece].Terms(terms[piece*count:], net.Coefficients[piece*size:])
+			}
+		}
+		t.Jets[corner] = bezier.Jet{}
+	}
+	return net.Pieces * forms[0].Len()
+}
+
+// setForms takes the pieces as element.Net lays them out, in a triangle whose first vertex is the origin.
+func setForms(forms *[6]bending.Form, net *element.Net, v *[3]geom.Point) {
+	if net.Pieces == 1 {
+		forms[0].Set(net.Degree, v[1], v[2])
+		return
+	}
+	centre := v[1].Scale(net.Centre[1]).Add(v[2].Scale(net.Centre[2]))
+	for i := range 3 {
+		side, inward := v[(i+1)%3].Sub(v[i]), centre.Sub(v[i])
+		if net.Pieces == 3 {
+			forms[i].Set(net.Degree, side, inward)
+			continue
+		}
+		toCut := side.Scale(net.Cuts[i])
+		forms[2*i].Set(net.Degree, toCut, inward)
+		forms[2*i+1].Set(net.Degree, side.Sub(toCut), inward.Sub(toCut))
+	}
 }
 
 // stiffnessCache computes each face's system once, and keeps it until its last user is done.

@@ -91,17 +91,16 @@ func gatherRows(cache *stiffnessCache, v int32, own *envelope, columns []float64
 			continue
 		}
 		entries, corners := cache.get(spoke.Face())
-		entry := func(a, b int) float64 { return entries[bezier.Count(max(a, b)-1)+min(a, b)] }
 		centre := slices.Index(corners[:], v)
 		for m := range s {
 			row := centre*s + m
-			columns[m] += entry(row, 3*s)
+			columns[m] += symmetric(entries, row, 3*s)
 			for n := range s {
 				if n <= m {
-					own.entries[own.rows[m].origin+n] += entry(row, centre*s+n)
+					own.entries[own.rows[m].origin+n] += symmetric(entries, row, centre*s+n)
 				}
-				columns[s*(1+s*i+n)+m] += entry(row, (centre+1)%3*s+n)
-				columns[s*(1+s*((i+1)%len(ring))+n)+m] += entry(row, (centre+2)%3*s+n)
+				columns[s*(1+s*i+n)+m] += symmetric(entries, row, (centre+1)%3*s+n)
+				columns[s*(1+s*((i+1)%len(ring))+n)+m] += symmetric(entries, row, (centre+2)%3*s+n)
 			}
 		}
 		cache.release(spoke.Face())

@@ -76,7 +76,7 @@ func buildGregory(t *Triangle, bulge *[3]float64, net *Net) {
 		zi, zj := t.Jets[i].Z, t.Jets[j].Z
 		ends := (in[i] - lerp(0, out[i], s)) + (out[j] - lerp(in[j], 0, s))
 		centre := lerp(out[i], (zj-zi)+in[j], s) + float64(0.5*ends) + 2*bulge[i]/3
-		*(*[4]float64)(controls[4*i:]) = [4]float64{zi, zi + out[i], zj + in[j], zi + centre}
+		controls[4*i], controls[4*i+1], controls[4*i+2], controls[4*i+3] = zi, zi+out[i], zj+in[j], zi+centre
 	}
 	for n, mix := range gregoryMixes {
 		base, rise := controls[mix[0].control%16], 0.0

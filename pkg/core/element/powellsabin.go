@@ -38,10 +38,9 @@ func (PowellSabin) Build(t *Triangle, net *Net) {
 		zi, zj := t.Jets[i].Z, t.Jets[j].Z
 		out, in := zi+float64(s*forward[i]), zj+float64((1-s)*backward[j])
 		cut, middle := lerp(out, in, s), lerp(spoke[i], spoke[j], s)
-		*(*[12]float64)(net.Coefficients[12*i:]) = [12]float64{
-			zi, out, spoke[i], cut, middle, centre,
-			cut, in, middle, zj, spoke[j], centre,
-		}
+		c := (*[12]float64)(net.Coefficients[12*i:])
+		c[0], c[1], c[2], c[3], c[4], c[5] = zi, out, spoke[i], cut, middle, centre
+		c[6], c[7], c[8], c[9], c[10], c[11] = cut, in, middle, zj, spoke[j], centre
 	}
 }
 

@@ -20,11 +20,12 @@ type Form struct {
 	lean, xx, xy, yy float64
 }
 
-// NewForm takes a degree from 2 to 7 and the two edges from the first vertex.
-func NewForm(degree int, s, t geom.Point) Form {
+// Set takes a degree from 2 to 7 and the two edges from the first vertex.
+func (f *Form) Set(degree int, s, t geom.Point) {
 	square, twiceArea := s.Dot(s), math.Abs(s.Cross(t))
-	root := float64(degree*(degree-1)) * math.Sqrt(twiceArea/2)
-	return Form{degree, s.Dot(t) / square, root / square, root * math.Sqrt2 / twiceArea, root / twiceArea * square / twiceArea}
+	root, overSquare, overArea := float64(degree*(degree-1))*math.Sqrt(twiceArea/2), 1/square, 1/twiceArea
+	f.degree, f.lean = degree, s.Dot(t)*overSquare
+	f.xx, f.xy, f.yy = root*overSquare, root*math.Sqrt2*overArea, root*overArea*square*overArea
 }
 
 // Len returns the number of terms.
@@ -35,12 +36,34 @@ func (f *Form) hessian(c0, c1, c2, c3, c4, c5 float64) (xx, xy, yy float64) {
 	s, t := c1-c0, c2-c0
 	ss, st, tt := c3-c1-s, c4-c1-t, c5-c2-t
 	across := st - float64(f.lean*ss)
-	return f.xx * ss, f.xy * across, f.yy * (tt - float64(f.lean*(st+across)))
+	return float64(f.xx * ss), float64(f.xy * across), float64(f.yy * (tt - float64(f.lean*(st+across))))
 }
 
 // Terms writes the terms of the patch with coefficients c.
 func (f *Form) Terms(terms, c []float64) {
-	terms = terms[:f.Len()]
+	switch f.degree {
+	case 2:
+		t, c := (*[3]float64)(terms), (*[6]float64)(c)
+		t[0], t[1], t[2] = f.hessian(c[0], c[1], c[2], c[3], c[4], c[5])
+	case 3:
+		f.cubicTerms((*[9]float64)(terms), (*[10]float64)(c))
+	default:
+		f.anyTerms(terms[:f.Len()], c)
+	}
+}
+
+// cubicTerms are the Hessians at the middles of the sides, a rule that is exact for their square.
+func (f *Form) cubicTerms(t *[9]float64, c *[10]float64) {
+	const share = 0.28867513459481287 // 1/(2√3)
+	xx0, xy0, yy0 := f.hessian(c[0], c[1], c[2], c[3], c[4], c[5])
+	xx1, xy1, yy1 := f.hessian(c[1], c[3], c[4], c[6], c[7], c[8])
+	xx2, xy2, yy2 := f.hessian(c[2], c[4], c[5], c[7], c[8], c[9])
+	t[0], t[1], t[2] = share*(xx0+xx1), share*(xy0+xy1), share*(yy0+yy1)
+	t[3], t[4], t[5] = share*(xx1+xx2), share*(xy1+xy2), share*(yy1+yy2)
+	t[6], t[7], t[8] = share*(xx2+xx0), share*(xy2+xy0), share*(yy2+yy0)
+}
+
+func (f *Form) anyTerms(terms, c []float64) {
 	n := 0
 	for row := range f.degree - 1 {
 		for range row + 1 {
