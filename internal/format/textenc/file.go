@@ -12,7 +12,7 @@ type File struct {
 	io.Reader
 	// Name is the path, or "standard input".
 	Name string
-	raw  *meter
+	raw  meter
 }
 
 // meter counts the bytes that are read from a file.
@@ -30,7 +30,7 @@ func (m *meter) Read(p []byte) (int, error) {
 
 // Open opens a text file, or standard input for "-".
 func Open(path string) (*File, error) {
-	f := &File{Name: "standard input", raw: &meter{file: os.Stdin}}
+	f := &File{Name: "standard input", raw: meter{file: os.Stdin}}
 	var err error
 	if path != "-" {
 		f.Name = path
@@ -41,7 +41,7 @@ func Open(path string) (*File, error) {
 	if info, err := f.raw.file.Stat(); err == nil && info.Mode().IsRegular() {
 		f.raw.size = info.Size()
 	}
-	if f.Reader, err = NewReader(f.raw); err != nil {
+	if f.Reader, err = NewReader(&f.raw); err != nil {
 		f.Close()
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
