@@ -11,7 +11,7 @@ import (
 )
 
 // maxPiecePoints bounds memory where chunks are huge. The usual chunk has 50,000 points.
-const maxPiecePoints = 1 << 18
+const maxPiecePoints = 1 << 17
 
 // chunkPiece is a chunk in the hands of a worker.
 type chunkPiece struct {

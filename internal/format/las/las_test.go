@@ -242,3 +242,23 @@ func TestReadStopsWhenAsked(t *testing.T) {
 		t.Errorf("got %v after cancelling", err)
 	}
 }
+
+func FuzzRead(f *testing.F) {
+	f.Add(smallFile())
+	f.Add(testFile{minor: 2, format: 3, points: make([]testPoint, 2), records: []testRecord{{keyWKT, []byte(`LOCAL_CS["a",UNIT["m",1]]`)}}}.bytes())
+	f.Fuzz(func(t *testing.T, file []byte) {
+		opened, err := open(file, Options{Workers: 1})
+		if err != nil {
+			return
+		}
+		points, err := readAll(opened)
+		if seen := int64(len(points)) + opened.Census().Withheld; err == nil && seen != opened.Info().Count {
+			t.Fatalf("%d points of %d, and no error", seen, opened.Info().Count)
+		}
+		for _, p := range points {
+			if zero := 0*p[0] + 0*p[1] + 0*p[2]; zero != 0 {
+				t.Fatalf("not finite: %v", p)
+			}
+		}
+	})
+}

@@ -92,7 +92,7 @@ func (s *stream) bit(m *bitModel) int32 {
 func (s *stream) raw(n int) uint32 {
 	if n > 19 {
 		low := s.raw(16)
-		return s.raw(n-16)<<16 | low
+		return s.raw(n-16)<<16 | low&0xffff
 	}
 	unit := s.length >> n
 	v := s.value / unit

@@ -25,7 +25,7 @@ const (
 
 func (t *timeSkipper) skip(s *stream) {
 	// Only damaged data moves on more than once, and it must not do so for ever.
-	for range len(t.sequences) {
+	for s.intact(false) {
 		sequence := &t.sequences[t.current]
 		var move int
 		if sequence.step == 0 {
