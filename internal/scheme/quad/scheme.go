@@ -1,6 +1,111 @@
+// Package quad is the scheme lagrange-quad. It samples a terrain's linear first stage,
+// or takes a client's values, at the sites of package lagrangequad.
 package quad
 
-import "github.com/splined/splined/internal/scheme"
+import (
+	"context"
+	"errors"
 
-// New returns the scheme, or nil while it is not built.
-func New() scheme.Scheme { return nil }
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// The first byte of Plan.Shared says how the tiles are stored. The lattice follows regularForm.
+const (
+	regularForm = 1
+	meshForm    = 2
+)
+
+// maxTileCells bounds a tile's own cells, whatever size of tile was asked for.
+const maxTileCells = 1 << 18
+
+type lagrange struct {
+	// narrowHalo is taken off the star bound, for the test that shows why there is one.
+	narrowHalo int
+}
+
+// New returns the scheme. It is also a scheme.Sited.
+func New() scheme.Scheme { return lagrange{} }
+
+func (lagrange) Resolve(options *pb.Options) error { return stage.CheckSize(options, 2) }
+
+func (lagrange) Plan(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
+	if err := stage.CheckMesh(job); err != nil {
+		return nil, err
+	}
+	if job.Input.Mesh != nil {
+		return planMesh(ctx, job)
+	}
+	return planRegular(job)
+}
+
+func (s lagrange) Fitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan) (scheme.Fitter, error) {
+	if job.Input.Mesh != nil {
+		return meshFitter(ctx, job, plan, s.narrowHalo)
+	}
+	lattice, err := parseShared(plan.Shared)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+		return fitRegular(ctx, job.Input.Terrain, lattice, plan.Regions[i])
+	}, nil
+}
+
+func (lagrange) Sites(ctx context.Context, job *scheme.Job) ([]geom.Point3, error) {
+	if err := stage.CheckMesh(job); err != nil {
+		return nil, err
+	}
+	pair, err := newPair(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	sites := make([]geom.Point3, pair.Count())
+	for i, p := range pair.Sites() {
+		sites[i] = geom.Point3{X: p.X, Y: p.Y}
+	}
+	return sites, nil
+}
+
+func (lagrange) Decoder(stored *scheme.Stored) (scheme.Decoder, error) {
+	if len(stored.Shared) == 1 && stored.Shared[0] == meshForm {
+		return decodeMesh, nil
+	}
+	lattice, err := parseShared(stored.Shared)
+	if err != nil {
+		return nil, err
+	}
+	return func(compact []byte) (tile.Tile, error) { return decodeRegular(lattice, compact) }, nil
+}
+
+func parseShared(shared []byte) (*stage.Lattice, error) {
+	if len(shared) == 0 || shared[0] != regularForm {
+		return nil, errors.New("the tiles are in a form that this version does not know")
+	}
+	lattice, err := stage.ParseLattice(shared[1:], 2)
+	return &lattice, err
+}
+
+// tileCells says how many of a mesh's cells a tile should have. Where cells are far
+// fewer than samples, a tile takes more than its share of samples, which it only
+// streams: a tile of few cells would be mostly halo.
+func tileCells(job *scheme.Job, cells int) int {
+	most := min(job.TilePoints, maxTileCells)
+	if job.Input.Terrain == nil {
+		return most
+	}
+	share := float64(job.TilePoints) * float64(cells) / float64(job.Input.Terrain.Count())
+	return int(min(float64(most), max(share, min(8*share, 128*128), 16*16)))
+}
+
+// tileMemory allows for a tile's halo, and for the first stage's triangles.
+func tileMemory(job *scheme.Job, cells, bytesPerCell int) int64 {
+	bytes := int64(cells+cells/4+1000) * int64(bytesPerCell)
+	if terrain := job.Input.Terrain; terrain != nil {
+		bytes += 160 * min(int64(job.TilePoints), terrain.Count())
+	}
+	return bytes
+}

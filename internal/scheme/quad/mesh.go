@@ -1,0 +1,147 @@
+package quad
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/lagrangequad"
+	"github.com/splined/splined/pkg/core/mesh"
+)
+
+const (
+	// meshCellBytes is what a cell of a user's mesh costs at the peak, in the whole mesh or in a tile.
+	meshCellBytes = 300
+	// thinAngle, in degrees, is where the magnification of noise deserves a warning.
+	thinAngle = 5
+)
+
+// quadsPerCell is 3 for triangles, which are cut into quadrilaterals.
+func quadsPerCell(cells *mesh.Cells) int {
+	if cells.Shape == mesh.Triangle {
+		return 3
+	}
+	return 1
+}
+
+// newPair makes the choices that are not local. They depend on the mesh alone, so
+// a job for the sites, a later one with their values, and every machine agree.
+func newPair(ctx context.Context, job *scheme.Job) (*lagrangequad.Pair, error) {
+	cells := job.Input.Mesh
+	if cells == nil {
+		return nil, fault.Invalidf("mesh", "interpolation points need a mesh (--mesh)")
+	}
+	quads := int64(cells.Len() * quadsPerCell(cells))
+	if err := stage.CheckCells(job, float64(quads)); err != nil {
+		return nil, err
+	}
+	if bytes := quads * meshCellBytes; bytes > job.Memory {
+		return nil, fault.Exhaustedf("--memory", "a mesh of %d quadrilaterals needs about %d MiB, but the job has %d MiB",
+			quads, bytes>>20+1, job.Memory>>20)
+	}
+	q, err := lagrangequad.NewQuadrangulation(cells)
+	if err != nil {
+		return nil, fault.Invalidf("mesh", "the mesh cannot be used (cells count from 0): %w", err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return lagrangequad.NewPair(q, lagrangequad.Options{})
+}
+
+func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
+	pair, err := newPair(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	index, perTile := stage.NewIndex(pair.Cells()), min(tileCells(job, pair.Len()), pair.Len())
+	plan := &scheme.Plan{
+		Regions:    index.Regions(perTile),
+		Shared:     []byte{meshForm},
+		TileMemory: tileMemory(job, perTile, 2*meshCellBytes),
+		Stats:      scheme.Stats{Values: int64(pair.Count())},
+	}
+	if cell, angle := pair.Thinnest(); angle < thinAngle*math.Pi/180 {
+		plan.Warnings = append(plan.Warnings, fmt.Sprintf(
+			"cell %d of the mesh has an angle within %.2g° of 0° or 180°; near such cells the surface can swing far from the data",
+			cell/quadsPerCell(job.Input.Mesh), angle*180/math.Pi))
+	}
+	if job.Input.Terrain == nil {
+		return plan, checkValues(job.Input.Values, pair.Count())
+	}
+	covered, data := index.Bounds().XY(), job.Input.Terrain.Bounds().XY()
+	if !covered.Meets(data) {
+		return nil, fault.Invalidf("mesh", "the mesh (%s) lies apart from the data (%s): are they in the same coordinates?", extent(covered), extent(data))
+	}
+	if !covered.Covers(data) {
+		plan.Warnings = append(plan.Warnings, fmt.Sprintf(
+			"the data (%s) reaches beyond the mesh (%s); samples outside the mesh are not on the surface", extent(data), extent(covered)))
+	}
+	return plan, nil
+}
+
+func extent(r geom.Rect) string {
+	return fmt.Sprintf("x %.10g to %.10g, y %.10g to %.10g", r.Min.X, r.Max.X, r.Min.Y, r.Max.Y)
+}
+
+func checkValues(values []float64, sites int) error {
+	for i, v := range values {
+		if math.Abs(v) > lagrangequad.MaxValue {
+			return fault.Invalidf("values", "value %d (from 0) is %g, but must lie within ±%g", i, v, lagrangequad.MaxValue)
+		}
+	}
+	return stage.CheckValues(values, sites)
+}
+
+func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan, narrowHalo int) (scheme.Fitter, error) {
+	pair, err := newPair(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	cells := pair.Cells()
+	index, stars := stage.NewIndex(cells), stage.NewStars(cells)
+	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+		var stats scheme.Stats
+		held := index.Meeting(plan.Regions[i])
+		star := stars.Grow(held, pair.Radius()-narrowHalo)
+		spline, err := solvePart(ctx, job.Input, pair, star)
+		if err != nil {
+			return nil, stats, err
+		}
+		for i, cell := range held {
+			at, _ := slices.BinarySearch(star, cell)
+			held[i] = int32(at)
+		}
+		s := surface{cutMeshTile(plan.Regions[i].XY(), spline, held)}
+		if job.Input.Terrain != nil {
+			err = s.measure(ctx, job.Input.Terrain, plan.Regions[i], index.Bounds(), &stats)
+		}
+		return s, stats, err
+	}, nil
+}
+
+func solvePart(ctx context.Context, in *scheme.Input, pair *lagrangequad.Pair, cells []int32) (*lagrangequad.Spline, error) {
+	part, sites, err := pair.Restrict(cells)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, len(sites))
+	if in.Terrain == nil {
+		for i, site := range sites {
+			values[i] = in.Values[site]
+		}
+	} else if err := in.Terrain.Linear(ctx, part.Sites(), scheme.Extend, values); err != nil {
+		return nil, err
+	}
+	spline, err := part.Interpolate(values)
+	if err != nil {
+		return nil, tooHigh(err)
+	}
+	return spline, nil
+}
