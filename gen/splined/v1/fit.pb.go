@@ -502,7 +502,7 @@ type Plan struct {
 	Header *FitHeader `protobuf:"bytes,1,opt,name=header,proto3" json:"header,omitempty"`
 	// The number of tiles. They are sent in order.
 	Tiles int64 `protobuf:"varint,2,opt,name=tiles,proto3" json:"tiles,omitempty"`
-	// A rectangle around the surface.
+	// The extent of the data, or of the second mesh if one was sent.
 	Bounds *Rect `protobuf:"bytes,3,opt,name=bounds,proto3" json:"bounds,omitempty"`
 	// For OUTPUT_RASTER, the grid.
 	Grid *Grid `protobuf:"bytes,4,opt,name=grid,proto3" json:"grid,omitempty"`

@@ -1,0 +1,93 @@
+// Package engine runs one Fit job: it takes chunks, plans, and streams the tiles' results.
+// It knows the API's messages but not their transport.
+package engine
+
+import (
+	"cmp"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/render"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/wire"
+)
+
+// Bounds of the settings that cut the work.
+const (
+	MinTilePoints     = 500
+	MaxTilePoints     = 1 << 26
+	DefaultTilePoints = 1 << 16
+	MinMemory         = 1 << 20
+	DefaultMemory     = 512 << 20
+)
+
+// Resolve checks a header and returns a copy with every default filled in. workers and memory
+// are the most that the job may have. It accepts its own result unchanged.
+func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, error) {
+	h := new(pb.FitHeader)
+	proto.Merge(h, given)
+	var err error
+	if h.Options, err = catalog.Resolve(h.Options); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveOutput(h)); err != nil {
+		return nil, err
+	}
+	if proto.Size(h) > wire.MaxPayload/2 {
+		return nil, fault.Invalidf("header.crs", "the header has %d bytes; no coordinate system needs so many", proto.Size(h))
+	}
+	if h.TilePoints != 0 && (h.TilePoints < MinTilePoints || h.TilePoints > MaxTilePoints) {
+		return nil, fault.Invalidf("header.tile_points", "--tile-points is %d, but must be from %d to %d", h.TilePoints, MinTilePoints, MaxTilePoints)
+	}
+	if h.Memory != 0 && h.Memory < MinMemory {
+		return nil, fault.Invalidf("header.memory", "--memory is %d bytes, but must be at least 1MiB", h.Memory)
+	}
+	h.Workers = int32(min(cmp.Or(int(h.Workers), workers), workers))
+	h.Memory = min(cmp.Or(h.Memory, memory), memory)
+	h.TilePoints = cmp.Or(h.TilePoints, min(max(h.Memory/1024, 4*MinTilePoints), DefaultTilePoints))
+	return h, nil
+}
+
+func isVolume(h *pb.FitHeader) bool { return h.Options.Scheme == pb.Scheme_SCHEME_LAGRANGE_TET }
+
+func resolveInput(h *pb.FitHeader) error {
+	if h.Crs.GetMetresPerUnit() < 0 || h.Crs.GetMetresPerHeightUnit() < 0 {
+		return fault.Invalidf("header.crs", "the units of the coordinate system are negative")
+	}
+	switch {
+	case h.RasterInput == nil:
+		return nil
+	case isVolume(h) || h.Options.Gradients == pb.Gradients_GRADIENTS_GIVEN:
+		return fault.Invalidf("header.raster_input", "a raster has only heights, and these options need points with further columns")
+	case h.Options.MaxEdge != 0:
+		return fault.Invalidf("options.max_edge", "--max-edge is for points and TINs: a raster marks its own holes")
+	}
+	h.RasterInput.SampleType = cmp.Or(h.RasterInput.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
+	return wire.CheckGrid("header.raster_input.grid", h.RasterInput.Grid)
+}
+
+func resolveOutput(h *pb.FitHeader) error {
+	h.Output = cmp.Or(h.Output, pb.Output_OUTPUT_PATCHES)
+	entry, err := catalog.Lookup(h.Options.Scheme)
+	if _, sited := entry.Scheme.(scheme.Sited); err == nil && !sited && h.Output == pb.Output_OUTPUT_SITES {
+		return fault.Invalidf("header.output", "the scheme %s has no interpolation points of its own; the Lagrange schemes do", wire.Name(h.Options.Scheme))
+	}
+	if h.Window != nil && h.Output != pb.Output_OUTPUT_PATCHES && h.Output != pb.Output_OUTPUT_COMPACT {
+		return fault.Invalidf("header.window", "a window is for patches and compact tiles")
+	}
+	if h.Output != pb.Output_OUTPUT_RASTER {
+		if h.Raster != nil {
+			return fault.Invalidf("header.raster", "a raster is described, but the output is %s", wire.Name(h.Output))
+		}
+		return wire.CheckRect("header.window", h.Window)
+	}
+	if h.Raster == nil {
+		h.Raster = new(pb.RasterSpec)
+	}
+	h.Raster.Layer = cmp.Or(h.Raster.Layer, pb.Layer_LAYER_HEIGHT)
+	h.Raster.SampleType = cmp.Or(h.Raster.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
+	return render.CheckSpec(h.Raster, isVolume(h))
+}

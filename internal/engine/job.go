@@ -1,0 +1,166 @@
+package engine
+
+import (
+	"context"
+	"io"
+	"sync/atomic"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/render"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/store"
+	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/parallel"
+)
+
+// Config is what a job may use.
+type Config struct {
+	Pool *parallel.Pool
+	// Memory is the most that one job may have, in bytes.
+	Memory int64
+	// Space takes the input. A job asks it for no more memory than a quarter of its own.
+	Space  store.Space
+	Limits store.Limits
+}
+
+// DefaultLimits are well above real use.
+var DefaultLimits = store.Limits{MaxPoints: 1e10, MaxRasterCells: 1e11, MaxMeshCells: 1e9}
+
+// Alone returns the Config of a job that has a machine to itself.
+func Alone(workers int, memory int64) Config {
+	return Config{
+		Pool: parallel.NewPool(workers, memory/2), Memory: memory, Limits: DefaultLimits,
+		Space: store.Space{Memory: func(int64) bool { return true }, Disk: func(int64) error { return nil }, Free: func(int64, int64) {}},
+	}
+}
+
+// Job is a fit that is taking its input. It is for one goroutine.
+type Job struct {
+	// Header has the settings in force.
+	Header *pb.FitHeader
+	config Config
+	entry  catalog.Entry
+	input  *store.Builder
+}
+
+// NewJob checks a header. The job must be closed.
+func NewJob(header *pb.FitHeader, config Config) (j *Job, err error) {
+	j = &Job{config: config}
+	if j.Header, err = Resolve(header, config.Pool.Workers(), config.Memory); err != nil {
+		return nil, err
+	}
+	if j.entry, err = catalog.Lookup(j.Header.Options.Scheme); err != nil {
+		return nil, err
+	}
+	if j.input, err = store.NewBuilder(j.Header, limitSpace(config.Space, j.Header.Memory/4), config.Limits); err != nil {
+		return nil, err
+	}
+	return j, nil
+}
+
+func limitSpace(space store.Space, limit int64) store.Space {
+	var held atomic.Int64
+	limited := space
+	limited.Memory = func(bytes int64) bool {
+		if held.Add(bytes) <= limit && space.Memory(bytes) {
+			return true
+		}
+		held.Add(-bytes)
+		return false
+	}
+	limited.Free = func(memory, disk int64) {
+		held.Add(-memory)
+		space.Free(memory, disk)
+	}
+	return limited
+}
+
+// Close frees the job's memory and disk, and ends the use of its Result.
+func (j *Job) Close() { j.input.Close() }
+
+// Add takes a chunk, which it does not keep. After an error the job can only be closed.
+func (j *Job) Add(chunk *pb.Chunk) error {
+	name := wire.Name(j.Header.Options.Scheme)
+	_, sited := j.entry.Scheme.(scheme.Sited)
+	switch {
+	case chunk.GetMesh() != nil && !j.entry.TakesMesh():
+		return fault.Invalidf("chunk.mesh", "the scheme %s has no use for --mesh", name)
+	case chunk.GetValues() != nil && !sited:
+		return fault.Invalidf("chunk.values", "the scheme %s takes no values at interpolation points; the Lagrange schemes do", name)
+	case chunk.GetMesh() == nil && j.Header.Output == pb.Output_OUTPUT_SITES:
+		return fault.Invalidf("chunk", "a job for interpolation points takes only a mesh")
+	}
+	return j.input.Add(chunk)
+}
+
+// Work is all that running a job's tasks takes, besides its flat data. It is plain data.
+type Work struct {
+	Header       *pb.FitHeader
+	Manifest     *store.Manifest
+	Plan         *scheme.Plan
+	Frame        render.Frame
+	MaxMeshCells int64
+}
+
+// Finish ends the input and plans the tiles.
+func (j *Job) Finish(ctx context.Context) (*Result, error) {
+	each := func(ctx context.Context, n int, memory int64, work func(context.Context, int) error) error {
+		return j.config.Pool.Each(ctx, batch(j.Header, n, memory), work)
+	}
+	manifest, data, err := j.input.Finish(ctx, each)
+	if err != nil {
+		return nil, err
+	}
+	work := &Work{Header: j.Header, Manifest: manifest, Plan: new(scheme.Plan), MaxMeshCells: j.config.Limits.MaxMeshCells}
+	sites := j.Header.Output == pb.Output_OUTPUT_SITES
+	switch {
+	case manifest.Mesh == nil && (sites || manifest.Kind == store.Values):
+		return nil, fault.Invalidf("chunk.mesh", "interpolation points need a mesh, and none came")
+	case manifest.Kind == store.Nothing && !sites:
+		return nil, fault.Invalidf("chunk", "no points: the input is empty")
+	}
+	job, err := work.schemeJob(data)
+	if err != nil {
+		return nil, err
+	}
+	job.Each = func(ctx context.Context, n int, work func(context.Context, int) error) error {
+		return each(ctx, n, planTaskMemory, work)
+	}
+	if !sites {
+		if err := j.plan(ctx, work, job); err != nil {
+			return nil, err
+		}
+	}
+	runner, err := newRunner(ctx, work, job)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Work: work, Data: data, runner: runner, pool: j.config.Pool}, nil
+}
+
+// planTaskMemory is set aside for each of a scheme's planning tasks.
+const planTaskMemory = 16 << 20
+
+func (j *Job) plan(ctx context.Context, work *Work, job *scheme.Job) (err error) {
+	if work.Plan, err = j.entry.Plan(ctx, job); err != nil || j.Header.Output != pb.Output_OUTPUT_RASTER {
+		return err
+	}
+	subject := render.Subject{Bounds: work.bounds(), Samples: work.Manifest.Count, Raster: j.Header.RasterInput.GetGrid()}
+	work.Frame, err = render.NewFrame(j.Header.Raster, subject, j.config.Limits.MaxRasterCells)
+	return err
+}
+
+func (w *Work) schemeJob(data io.ReaderAt) (*scheme.Job, error) {
+	input, err := store.Open(w.Header, w.Manifest, data)
+	return &scheme.Job{
+		Options: w.Header.Options, Input: input, TilePoints: int(w.Header.TilePoints), Memory: w.Header.Memory, MaxMeshCells: w.MaxMeshCells,
+	}, err
+}
+
+// batch runs no more tasks at once than half of the job's memory holds.
+func batch(h *pb.FitHeader, tasks int, taskMemory int64) parallel.Batch {
+	workers := min(int64(h.Workers), max(h.Memory/2/max(taskMemory, 1), 1))
+	return parallel.Batch{Tasks: tasks, Workers: int(workers), TaskMemory: taskMemory}
+}

@@ -1,0 +1,55 @@
+// Package spl reads and writes .spl files, which hold the compact tiles of one surface.
+//
+//	magic      8 bytes
+//	version    uint32
+//	checksum   uint32, of the 12 bytes before it
+//	parts      the shared bytes, then each tile
+//	directory  deflated
+//	length     uint32, of the deflated directory
+//	checksum   uint32, of the directory and its length
+//
+// The directory:
+//
+//	uvarint, bytes     a splined.v1.Plan
+//	uvarint, bytes     a splined.v1.Summary
+//	uvarint, uint32    the length and the checksum of the shared bytes
+//	for each tile      the same, then its region as float64: min x, y, z and max x, y, z
+//
+// Numbers are little-endian, and checksums are CRC-32C.
+package spl
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+)
+
+// Version is the newest format that this program reads, and the one that it writes.
+const Version = 1
+
+const (
+	// The last four bytes of the magic show a transfer that changed line ends.
+	magic                  = "\x89SPL\r\n\x1a\n"
+	prefixSize, footerSize = 16, 8
+)
+
+// The ways in which a file can fail to open.
+var (
+	ErrNotSPL  = errors.New("not a .spl file")
+	ErrDamaged = errors.New("the file is damaged")
+	ErrNewer   = errors.New("the file is of a newer version")
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+func appendChecksum(data []byte) []byte {
+	return binary.LittleEndian.AppendUint32(data, checksum(data))
+}
+
+// part is the shared bytes or a tile.
+type part struct {
+	offset, size int64
+	checksum     uint32
+}

@@ -1,0 +1,49 @@
+package surface
+
+import (
+	"context"
+	"fmt"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// Compact is a whole result of OUTPUT_COMPACT, wherever it is kept.
+type Compact struct {
+	Plan    *pb.Plan
+	Shared  []byte
+	Regions []geom.Box
+	// Read returns the bytes of tile i. Calls run side by side.
+	Read func(i int) ([]byte, error)
+}
+
+// Open decodes tiles as they are needed, and keeps about the given bytes of them. coarsen
+// is the number of finest levels of detail to leave out, where the scheme has levels.
+func (c *Compact) Open(coarsen int, memory int64) (*Surface, error) {
+	options, err := catalog.Resolve(c.Plan.GetHeader().GetOptions())
+	if err != nil {
+		return nil, err
+	}
+	entry, err := catalog.Lookup(options.Scheme)
+	if err != nil {
+		return nil, err
+	}
+	decode, err := entry.Decoder(&scheme.Stored{Options: options, Shared: c.Shared, Coarsen: coarsen})
+	if err != nil {
+		return nil, err
+	}
+	return New(NewLayout(c.Regions, c.Plan.Exclusive), func(_ context.Context, i int) (tile.Tile, error) {
+		data, err := c.Read(i)
+		if err != nil {
+			return nil, err
+		}
+		t, err := decode(data)
+		if err != nil {
+			return nil, fmt.Errorf("tile %d is damaged: %w", i, err)
+		}
+		return t, nil
+	}, memory), nil
+}

@@ -1,0 +1,141 @@
+// Package surface makes one surface, or one volume, of many tiles, which it loads as they are needed.
+package surface
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/bezier"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// Loader makes tile i. Calls run side by side.
+type Loader func(ctx context.Context, i int) (tile.Tile, error)
+
+// Surface is a whole result. Its methods may be called side by side.
+type Surface struct {
+	*Layout
+	cache cache
+}
+
+// New returns a surface that keeps about the given bytes of tiles.
+func New(layout *Layout, load Loader, memory int64) *Surface {
+	return &Surface{Layout: layout, cache: cache{load: load, budget: memory, entries: map[int]*entry{}}}
+}
+
+// Tile returns tile i.
+func (s *Surface) Tile(ctx context.Context, i int) (tile.Tile, error) { return s.cache.get(ctx, i) }
+
+// Errors for a call on the wrong kind of result.
+var (
+	ErrVolume  = errors.New("this is a volume, not a surface")
+	ErrSurface = errors.New("this is a surface, not a volume")
+)
+
+// Evaluate writes the value and derivatives at each point; outside the surface they are NaN.
+// It goes tile by tile, so the order of the points does not matter.
+func (s *Surface) Evaluate(ctx context.Context, at []geom.Point, jets []bezier.Jet) error {
+	nan := math.NaN()
+	for i := range at {
+		jets[i] = bezier.Jet{Z: nan, DX: nan, DY: nan, DXX: nan, DXY: nan, DYY: nan}
+	}
+	return s.byTile(ctx, len(at), func(i int) geom.Point3 { return geom.Point3{X: at[i].X, Y: at[i].Y} }, func(t tile.Tile, i int) error {
+		part, ok := t.(tile.Surface)
+		if !ok {
+			return ErrVolume
+		}
+		if jet, found := part.At(at[i]); found && !(jets[i].Z <= jet.Z) {
+			jets[i] = jet
+		}
+		return nil
+	})
+}
+
+// EvaluateVolume is Evaluate for a volume.
+func (s *Surface) EvaluateVolume(ctx context.Context, at []geom.Point3, values []float64, gradients []geom.Point3) error {
+	nan := math.NaN()
+	for i := range at {
+		values[i], gradients[i] = nan, geom.Point3{X: nan, Y: nan, Z: nan}
+	}
+	return s.byTile(ctx, len(at), func(i int) geom.Point3 { return at[i] }, func(t tile.Tile, i int) error {
+		part, ok := t.(tile.Volume)
+		if !ok {
+			return ErrSurface
+		}
+		if value, gradient, found := part.At(at[i]); found && !(values[i] <= value) {
+			values[i], gradients[i] = value, gradient
+		}
+		return nil
+	})
+}
+
+// byTile visits each query with the tiles that may hold it.
+func (s *Surface) byTile(ctx context.Context, n int, at func(int) geom.Point3, visit func(t tile.Tile, query int) error) error {
+	type pair struct{ tile, query int32 }
+	pairs := make([]pair, 0, n)
+	for i := range n {
+		p := at(i)
+		s.tree.Search(geom.Rect{Min: p.XY(), Max: p.XY()}, func(t int) bool {
+			region := s.Regions[t]
+			if flat := region.Min.Z == 0 && region.Max.Z == 0; !flat && !region.Contains(p) {
+				return true
+			}
+			pairs = append(pairs, pair{int32(t), int32(i)})
+			return s.Exclusive
+		})
+	}
+	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Or(int(a.tile-b.tile), int(a.query-b.query)) })
+	var t tile.Tile
+	for i, p := range pairs {
+		var err error
+		if i == 0 || p.tile != pairs[i-1].tile {
+			t, err = s.Tile(ctx, int(p.tile))
+		}
+		if err == nil {
+			err = visit(t, int(p.query))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// Patches yields, once each, the patches that meet the window: triangles for a surface, and
+// tetrahedra for a volume. The callback for the other kind may be nil.
+func (s *Surface) Patches(ctx context.Context, window geom.Rect, triangle func(*bezier.Triangle) error, tetrahedron func(*bezier.Tetrahedron) error) error {
+	for _, i := range s.Meeting(window) {
+		t, err := s.Tile(ctx, i)
+		if err == nil {
+			err = s.TilePatches(i, t, window, triangle, tetrahedron)
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// TilePatches is the share of tile i in Surface.Patches.
+func (l *Layout) TilePatches(i int, t tile.Tile, window geom.Rect, triangle func(*bezier.Triangle) error, tetrahedron func(*bezier.Tetrahedron) error) (err error) {
+	switch t := t.(type) {
+	case tile.Surface:
+		if triangle == nil {
+			return ErrSurface
+		}
+		l.Triangles(i, t, window, func(patch *bezier.Triangle) bool { err = triangle(patch); return err == nil })
+	case tile.Volume:
+		if tetrahedron == nil {
+			return ErrVolume
+		}
+		l.Tetrahedra(i, t, window, func(patch *bezier.Tetrahedron) bool { err = tetrahedron(patch); return err == nil })
+	}
+	return err
+}
+
+// Load makes tile i anew, past the cache, for a caller that needs it once.
+func (s *Surface) Load(ctx context.Context, i int) (tile.Tile, error) { return s.cache.load(ctx, i) }
