@@ -93,8 +93,8 @@ func (f *regularFit) sample(ctx context.Context) error {
 	return f.terrain.Linear(ctx, f.sites, scheme.NoData, f.heights)
 }
 
-// keptCells finds the cells that have a corner on the first stage or hold a sample.
-// Every vertex of the block must be among the sites.
+// keptCells finds the cells that hold a sample, or whose edges have a site on the first
+// stage. Every site on the block's edges must have been sampled.
 func (f *regularFit) keptCells(ctx context.Context, block stage.Block) (mask, error) {
 	kept, l := newMask(block.Window()), f.lattice
 	if !slices.ContainsFunc(f.heights, math.IsNaN) {
@@ -102,15 +102,11 @@ func (f *regularFit) keptCells(ctx context.Context, block stage.Block) (mask, er
 		return kept, nil
 	}
 	for i, p := range f.sites {
-		column, row := int(f.owners[i][0]), int(f.owners[i][1])
-		if p.X != l.Line(0, column) {
-			column++
+		if math.IsNaN(f.heights[i]) {
+			continue
 		}
-		if p.Y != l.Line(1, row) {
-			row++
-		}
-		if p.X == l.Line(0, column) && p.Y == l.Line(1, row) && !math.IsNaN(f.heights[i]) {
-			kept.add(geom.Window{Column: column - 1, Row: row - 1, Columns: 2, Rows: 2})
+		if touched, onEdge := cellsAt(l, p, int(f.owners[i][0]), int(f.owners[i][1])); onEdge {
+			kept.add(touched)
 		}
 	}
 	if !slices.Contains(kept.set, false) {
@@ -122,6 +118,22 @@ func (f *regularFit) keptCells(ctx context.Context, block stage.Block) (mask, er
 		}
 		return ctx.Err()
 	})
+}
+
+// cellsAt returns the cells that touch a point of the given cell.
+func cellsAt(l *stage.Lattice, p geom.Point, column, row int) (w geom.Window, onEdge bool) {
+	along := func(axis, i int, x float64) (first, count int) {
+		switch x {
+		case l.Line(axis, i):
+			return i - 1, 2
+		case l.Line(axis, i+1):
+			return i, 2
+		}
+		return i, 1
+	}
+	w.Column, w.Columns = along(0, column, p.X)
+	w.Row, w.Rows = along(1, row, p.Y)
+	return w, w.Cells() > 1
 }
 
 // neededValues returns the values at the sites of the needed cells, extending the first stage where it must.
