@@ -79,7 +79,7 @@ func readMask(data []byte, whole geom.Window) (m mask, rest []byte, err error) {
 		}
 	}
 	// A tile's ring of neighbours at most triples a block that is one cell wide.
-	if m.Cells() == 0 || m.Cells() > 4*maxTileCells || m.Intersect(whole) != m.Window {
+	if m.Cells() == 0 || m.Cells() > 4*stage.MaxTileCells || m.Intersect(whole) != m.Window {
 		return m, nil, stage.ErrDamaged
 	}
 	m.set = make([]bool, m.Cells())

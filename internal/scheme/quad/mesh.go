@@ -10,7 +10,6 @@ import (
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
-	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/lagrangequad"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -60,11 +59,11 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	index, perTile := stage.NewIndex(pair.Cells()), min(tileCells(job, pair.Len()), pair.Len())
+	index, perTile := stage.NewIndex(pair.Cells()), min(stage.TileCells(job, pair.Len()), pair.Len())
 	plan := &scheme.Plan{
 		Regions:    index.Regions(perTile),
 		Shared:     []byte{meshForm},
-		TileMemory: tileMemory(job, perTile, 2*meshCellBytes),
+		TileMemory: stage.TileMemory(job, perTile, 2*meshCellBytes),
 		Stats:      scheme.Stats{Values: int64(pair.Count())},
 	}
 	if cell, angle := pair.Thinnest(); angle < thinAngle*math.Pi/180 {
@@ -75,19 +74,9 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	if job.Input.Terrain == nil {
 		return plan, checkValues(job.Input.Values, pair.Count())
 	}
-	covered, data := index.Bounds().XY(), job.Input.Terrain.Bounds().XY()
-	if !covered.Meets(data) {
-		return nil, fault.Invalidf("mesh", "the mesh (%s) lies apart from the data (%s): are they in the same coordinates?", extent(covered), extent(data))
-	}
-	if !covered.Covers(data) {
-		plan.Warnings = append(plan.Warnings, fmt.Sprintf(
-			"the data (%s) reaches beyond the mesh (%s); samples outside the mesh are not on the surface", extent(data), extent(covered)))
-	}
-	return plan, nil
-}
-
-func extent(r geom.Rect) string {
-	return fmt.Sprintf("x %.10g to %.10g, y %.10g to %.10g", r.Min.X, r.Max.X, r.Min.Y, r.Max.Y)
+	warnings, err := stage.Coverage(job, index.Bounds())
+	plan.Warnings = append(plan.Warnings, warnings...)
+	return plan, err
 }
 
 func checkValues(values []float64, sites int) error {

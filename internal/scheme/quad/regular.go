@@ -22,11 +22,11 @@ func planRegular(job *scheme.Job) (*scheme.Plan, error) {
 		return nil, err
 	}
 	cells := lattice.Whole().Count()
-	perTile := min(tileCells(job, cells), cells)
+	perTile := min(stage.TileCells(job, cells), cells)
 	return &scheme.Plan{
 		Regions:    lattice.Regions(perTile),
 		Shared:     lattice.Append([]byte{regularForm}),
-		TileMemory: tileMemory(job, perTile, regularCellBytes),
+		TileMemory: stage.TileMemory(job, perTile, regularCellBytes),
 	}, nil
 }
 

@@ -19,9 +19,6 @@ const (
 	meshForm    = 2
 )
 
-// maxTileCells bounds a tile's own cells, whatever size of tile was asked for.
-const maxTileCells = 1 << 18
-
 type lagrange struct {
 	// narrowHalo is taken off the star bound, for the test that shows why there is one.
 	narrowHalo int
@@ -87,25 +84,4 @@ func parseShared(shared []byte) (*stage.Lattice, error) {
 	}
 	lattice, err := stage.ParseLattice(shared[1:], 2)
 	return &lattice, err
-}
-
-// tileCells says how many of a mesh's cells a tile should have. Where cells are far
-// fewer than samples, a tile takes more than its share of samples, which it only
-// streams: a tile of few cells would be mostly halo.
-func tileCells(job *scheme.Job, cells int) int {
-	most := min(job.TilePoints, maxTileCells)
-	if job.Input.Terrain == nil {
-		return most
-	}
-	share := float64(job.TilePoints) * float64(cells) / float64(job.Input.Terrain.Count())
-	return int(min(float64(most), max(share, min(8*share, 128*128), 16*16)))
-}
-
-// tileMemory allows for a tile's halo, and for the first stage's triangles.
-func tileMemory(job *scheme.Job, cells, bytesPerCell int) int64 {
-	bytes := int64(cells+cells/4+1000) * int64(bytesPerCell)
-	if terrain := job.Input.Terrain; terrain != nil {
-		bytes += 160 * min(int64(job.TilePoints), terrain.Count())
-	}
-	return bytes
 }
