@@ -15,6 +15,8 @@ import (
 // whose coordinates were rounded when the file was written.
 const crack = 1e-5
 
+const manySides = 32
+
 // checkBoundary demands that a side with no twin touches other cells only at its own
 // vertices. Paired sides have a cell on either hand, so wherever cells overlap or fail
 // to conform, that shows at a side with no twin.
@@ -33,17 +35,29 @@ func (m *Mesh) checkBoundary() (err error) {
 		for _, v := range m.Cell(cell) {
 			bounds = bounds.Extend(m.Points[v])
 		}
-		tree.Search(bounds, func(i int) bool {
-			if int(open[i])/m.Sides != cell {
+		visits := 0
+		check := func(i int) bool {
+			if visits++; err == nil && int(open[i])/m.Sides != cell {
 				err = m.checkContact(open[i], cell)
 			}
-			return err == nil
-		})
+			return err == nil && visits < manySides
+		}
+		if tree.Search(bounds, check); visits >= manySides {
+			// A long slanting cell has most of the boundary in its box, but touches little of it.
+			tree.tree.Nearest(bounds.Min, func(r geom.Rect, _ float64) bool { return m.meetsRect(cell, r) },
+				func(i int) { check(int(tree.numbers[i])) })
+		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (m *Mesh) meetsRect(cell int, r geom.Rect) bool {
+	v, p := m.Cell(cell), m.Points
+	return predicate.Meets([3]geom.Point{p[v[0]], p[v[1]], p[v[2]]}, r) ||
+		m.Sides == 4 && predicate.Meets([3]geom.Point{p[v[0]], p[v[2]], p[v[3]]}, r)
 }
 
 func (m *Mesh) checkContact(side int32, cell int) error {

@@ -100,3 +100,20 @@ func TestRepeatedVerticesHolesAndPinchesAreAMesh(t *testing.T) {
 		t.Errorf("%d sides are left unpaired", shared)
 	}
 }
+
+func TestAnOverlapIsFoundAmongLongSlantingCells(t *testing.T) {
+	var cells [][]float64
+	for i := range 200 {
+		x := float64(i)
+		cells = append(cells, []float64{x, 0, x + 1, 0, x + 201, 200, x + 200, 200})
+	}
+	if _, err := Link(soup(cells...)); err != nil {
+		t.Fatal(err)
+	}
+	for _, y := range []float64{5, 100, 195} {
+		_, err := Link(soup(append(cells, box(y+100.4, y, y+100.6, y+0.1))...))
+		if err == nil || !strings.Contains(err.Error(), "cell 100 overlaps cell 200") {
+			t.Errorf("a cell inside another gives %v", err)
+		}
+	}
+}

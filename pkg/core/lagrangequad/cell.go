@@ -135,7 +135,8 @@ func (c *cell) solveHalves(r role, values []float64) {
 //
 // so each site fixes one more m.
 func (c *cell) solveQuarters(r role, values []float64) {
-	centre, w := crossing(&c.p)
+	var w [4]float64
+	centre := crossing(&c.p, &w)
 	var m [4]float64
 	for side := range 4 {
 		if r.determined>>side&1 != 0 {

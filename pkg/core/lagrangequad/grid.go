@@ -1,12 +1,9 @@
 package lagrangequad
 
 import (
-	"fmt"
 	"iter"
-	"math"
 
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/predicate"
 )
 
 // Grid is the interpolation pair on a regular mesh, as a pattern of the cell's column
@@ -39,8 +36,10 @@ func (g Grid) Vertex(column, row int) geom.Point {
 	return geom.Point{X: g.Origin.X + float64(float64(column)*g.Step.X), Y: g.Origin.Y + float64(float64(row)*g.Step.Y)}
 }
 
-func (g *Grid) corners(column, row int) [4]geom.Point {
-	return geom.Rect{Min: g.Vertex(column, row), Max: g.Vertex(column+1, row+1)}.Corners()
+// corners writes in place: copying a fresh array stalls the processor for longer than the sums take.
+func (g *Grid) corners(column, row int, p *[4]geom.Point) {
+	low, high := g.Vertex(column, row), g.Vertex(column+1, row+1)
+	p[0], p[1], p[2], p[3] = low, geom.Point{X: high.X, Y: low.Y}, high, geom.Point{X: low.X, Y: high.Y}
 }
 
 func (g *Grid) role(column, row int) (r role) {
@@ -117,9 +116,10 @@ func (g Grid) Sites(w geom.Window) iter.Seq[Site] { return g.sites(w, GridRadius
 
 func (g *Grid) sites(w geom.Window, radius int) iter.Seq[Site] {
 	return func(yield func(Site) bool) {
+		var corners [4]geom.Point
 		var points []geom.Point
 		g.sweep(w, radius, func(pass gridPass, column, row int, r role) bool {
-			if corners := g.corners(column, row); pass == cornerPass {
+			if g.corners(column, row, &corners); pass == cornerPass {
 				points = r.appendEdgeSites(points[:0], &corners)
 			} else {
 				points = r.appendInnerSites(points[:0], &corners)
@@ -131,101 +131,5 @@ func (g *Grid) sites(w geom.Window, radius int) iter.Seq[Site] {
 			}
 			return true
 		})
-	}
-}
-
-// GridSpline is a spline on a window of a Grid.
-type GridSpline struct {
-	grid Grid
-	// nodes has an entry for each vertex of frame.
-	frame geom.Window
-	nodes []gridNode
-}
-
-// gridNode is a vertex, with the twists of the edges that leave it along x and along y.
-type gridNode struct {
-	z              float64
-	gradient       geom.Point
-	alongX, alongY float64
-}
-
-// Interpolate returns the spline on the cells of w that takes the values at Sites(w).
-// It is bit for bit that of the whole grid.
-func (g Grid) Interpolate(w geom.Window, values []float64) (*GridSpline, error) {
-	return g.interpolate(w, GridRadius, values)
-}
-
-func (g *Grid) interpolate(w geom.Window, radius int, values []float64) (*GridSpline, error) {
-	if err := g.check(w, len(values)); err != nil {
-		return nil, err
-	}
-	count := 0
-	g.sweep(w, radius, func(pass gridPass, _, _ int, r role) bool {
-		count += r.sitesIn(pass)
-		return true
-	})
-	if err := checkValues("value", values, count); err != nil {
-		return nil, err
-	}
-	s := &GridSpline{grid: *g, frame: w.Grow(GridRadius).Intersect(g.Whole())}
-	s.frame.Columns++
-	s.frame.Rows++
-	s.nodes = make([]gridNode, s.frame.Cells())
-	var c cell
-	g.sweep(w, radius, func(pass gridPass, column, row int, r role) bool {
-		nodes, n := s.load(column, row, &c), r.sitesIn(pass)
-		if pass == cornerPass {
-			c.solveCorners(r, values[:n])
-			for i, node := range &nodes {
-				node.z, node.gradient = c.z[i], c.slope[i]
-			}
-		} else {
-			c.solveTwists(r, values[:n])
-			nodes[0].alongX, nodes[1].alongY, nodes[3].alongX, nodes[0].alongY = c.twists[0], c.twists[1], -c.twists[2], -c.twists[3]
-		}
-		values = values[n:]
-		return true
-	})
-	return s, nil
-}
-
-func (g *Grid) check(w geom.Window, values int) error {
-	if w.Columns < 1 || w.Rows < 1 || w.Intersect(g.Whole()) != w {
-		return fmt.Errorf("the window %+v is not within %d × %d cells", w, g.Columns, g.Rows)
-	}
-	if w.Columns > values/w.Rows {
-		return fmt.Errorf("there are %d values, fewer than the window's cells", values)
-	}
-	far := g.Vertex(g.Columns, g.Rows)
-	for _, axis := range [2][3]float64{{g.Origin.X, far.X, g.Step.X}, {g.Origin.Y, far.Y, g.Step.Y}} {
-		largest := max(math.Abs(axis[0]), math.Abs(axis[1]))
-		if !(largest <= 4*predicate.MaxCoordinate && axis[2] >= max(largest*0x1p-48, predicate.MinCoordinate)) {
-			return fmt.Errorf("cells of size %g cannot span %g to %g", axis[2], axis[0], axis[1])
-		}
-	}
-	return nil
-}
-
-func (s *GridSpline) load(column, row int, c *cell) [4]*gridNode {
-	at := s.frame.Index(column, row)
-	below, above := s.nodes[at:][:2], s.nodes[at+s.frame.Columns:][:2]
-	nodes := [4]*gridNode{&below[0], &below[1], &above[1], &above[0]}
-	low, high := s.grid.Vertex(column, row), s.grid.Vertex(column+1, row+1)
-	c.p[0], c.p[1], c.p[2], c.p[3] = low, geom.Point{X: high.X, Y: low.Y}, high, geom.Point{X: low.X, Y: high.Y}
-	for i, node := range &nodes {
-		c.z[i], c.slope[i] = node.z, node.gradient
-	}
-	c.twists[0], c.twists[1], c.twists[2], c.twists[3] = below[0].alongX, below[1].alongY, -above[0].alongX, -below[0].alongY
-	return nodes
-}
-
-// Net overwrites net with the patches of a cell, which must be in the spline's window.
-func (s *GridSpline) Net(column, row int, net *Net) {
-	var c cell
-	s.load(column, row, &c)
-	if (column+row)&1 == 0 {
-		c.build(DiagonalFrom0, net)
-	} else {
-		c.build(BothDiagonals, net)
 	}
 }

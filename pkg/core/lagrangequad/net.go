@@ -53,7 +53,8 @@ func (n *Net) Locate(p geom.Point) int {
 }
 
 func (c *cell) build(split Split, n *Net) {
-	n.split, n.corners = split, c.p
+	n.split = split
+	n.corners[0], n.corners[1], n.corners[2], n.corners[3] = c.p[0], c.p[1], c.p[2], c.p[3]
 	if split == BothDiagonals {
 		c.buildQuarters(n)
 		return
@@ -70,7 +71,8 @@ func (c *cell) build(split Split, n *Net) {
 }
 
 func (c *cell) buildQuarters(n *Net) {
-	centre, w := crossing(&c.p)
+	var w [4]float64
+	centre := crossing(&c.p, &w)
 	n.centre = centre
 	var m, spokes, rings [4]float64
 	for i := range 4 {

@@ -68,7 +68,7 @@ func subdivide(t *planemesh.Mesh) (*planemesh.Mesh, error) {
 // Splittable reports whether corners run counter-clockwise round a strictly convex
 // cell, whose diagonals cross strictly inside it even after rounding.
 func Splittable(corners [4]geom.Point) bool {
-	centre, _ := crossing(&corners)
+	centre := crossing(&corners, new([4]float64))
 	if !geom.Bounds(corners[:]...).Contains(centre) {
 		return false
 	}

@@ -71,10 +71,10 @@ func (r role) appendEdgeSites(dst []geom.Point, p *[4]geom.Point) []geom.Point {
 // triangle on the pivot side. That gives each case of step 4: with two determined sides
 // that meet, v is the far end of one of them.
 //
-//	        0            0  the crossing
-//	      1   2          1  a third of the way to v
-//	    ·   3   ·        2  a third of the way to w
-//	  v───────────w      3  the barycentre
+//	      0            0  the crossing
+//	    1   2          1  a third of the way to v
+//	  ·   3   ·        2  a third of the way to w
+//	v───────────w      3  the barycentre
 func (r role) appendInnerSites(dst []geom.Point, p *[4]geom.Point) []geom.Point {
 	n := r.innerSites()
 	switch {
@@ -83,7 +83,7 @@ func (r role) appendInnerSites(dst []geom.Point, p *[4]geom.Point) []geom.Point 
 	case r.phase == leadingBlack:
 		return append(dst, barycentre(p[r.half], p[(r.half+1)&3], p[(r.half+2)&3]))
 	}
-	centre, _ := crossing(p)
+	centre := crossing(p, new([4]float64))
 	v, w := p[r.pivot()], p[(r.pivot()+1)&3]
 	sites := [4]geom.Point{centre, third(centre, v), third(centre, w), barycentre(centre, v, w)}
 	return append(dst, sites[:n]...)
@@ -98,19 +98,21 @@ func barycentre(a, b, c geom.Point) geom.Point {
 	return geom.Point{X: a.X + d.X/3, Y: a.Y + d.Y/3}
 }
 
-// crossing returns where the diagonals cross, and the weight in that point of each
-// corner on its own diagonal.
-func crossing(p *[4]geom.Point) (centre geom.Point, weights [4]float64) {
+// crossing returns where the diagonals cross, and sets the weight in that point of
+// each corner on its own diagonal.
+func crossing(p *[4]geom.Point, weights *[4]float64) geom.Point {
 	first, second, side := p[2].Sub(p[0]), p[3].Sub(p[1]), p[1].Sub(p[0])
 	area := first.Cross(second)
 	s, t := side.Cross(second)/area, side.Cross(first)/area
-	return p[0].Add(first.Scale(s)), [4]float64{1 - s, 1 - t, s, t}
+	weights[0], weights[1], weights[2], weights[3] = 1-s, 1-t, s, t
+	return p[0].Add(first.Scale(s))
 }
 
 // steadiestHalf picks the diagonal that halves the area best, and its larger triangle,
 // since the smaller is extrapolated from it.
 func steadiestHalf(p [4]geom.Point) uint8 {
-	_, w := crossing(&p)
+	var w [4]float64
+	crossing(&p, &w)
 	half := uint8(0)
 	if w[0]*w[2] > w[1]*w[3] {
 		half = 1
