@@ -3,6 +3,7 @@ package derivative
 import (
 	"math"
 
+	"github.com/splined/splined/internal/quadfit"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -24,30 +25,33 @@ func (l Limited) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, 
 		return estimateQuadratics(stars, heights, wanted, jets, true)
 	}
 	fellBack := l.Estimator.Estimate(stars, heights, wanted, jets)
+	second := newSecondStars(stars)
 	for _, v := range wanted {
-		var below, above float64
-		for _, u := range stars.Neighbours(v) {
-			for _, w := range stars.Neighbours(u) {
-				rise := heights[w] - heights[v]
-				below, above = min(below, rise), max(above, rise)
-			}
-		}
-		limitJet(stars, v, &jets[v], below, above)
+		limitVertex(stars, heights, v, second.of(v), &jets[v])
 	}
 	return fellBack
 }
 
-// limitJet takes the range of the heights as rises above that of v.
-func limitJet(stars *mesh.Stars, v int32, jet *bezier.Jet, below, above float64) {
-	slack := float64(widening * (above - below))
-	below, above = 3*(below-slack), 3*(above+slack)
-	scale, g, centre := 1.0, jet.Gradient(), stars.Points[v]
+func limitVertex(stars *mesh.Stars, heights []float64, v int32, star []int32, jet *bezier.Jet) {
+	var rises, tangents quadfit.Range
+	for _, w := range star {
+		rises = rises.With(heights[w] - heights[v])
+	}
 	for _, u := range stars.Neighbours(v) {
-		if rise := g.Dot(stars.Points[u].Sub(centre)); rise > above {
-			scale = min(scale, math.Abs(above/rise))
-		} else if rise < below {
-			scale = min(scale, math.Abs(below/rise))
-		}
+		tangents = tangents.With(jet.Gradient().Dot(stars.Points[u].Sub(stars.Points[v])))
+	}
+	limitJet(jet, rises, tangents)
+}
+
+// limitJet takes the range of the heights above the vertex's, and that of g·e over its edges.
+func limitJet(jet *bezier.Jet, heights, tangents quadfit.Range) {
+	slack := float64(widening * (heights.High - heights.Low))
+	below, above, scale := 3*(heights.Low-slack), 3*(heights.High+slack), 1.0
+	if tangents.High > above {
+		scale = above / tangents.High
+	}
+	if tangents.Low < below {
+		scale = min(scale, math.Abs(below/tangents.Low))
 	}
 	if scale < 1 {
 		*jet = bezier.Jet{Z: jet.Z, DX: scale * jet.DX, DY: scale * jet.DY, DXX: scale * jet.DXX, DXY: scale * jet.DXY, DYY: scale * jet.DYY}

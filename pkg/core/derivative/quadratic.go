@@ -3,21 +3,41 @@ package derivative
 import (
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/mesh"
+
+	"github.com/splined/splined/internal/quadfit"
 )
 
+// estimateQuadratics is fitPolynomial and the limiter, arranged for speed: this is the default surface.
 func estimateQuadratics(stars *mesh.Stars, heights []float64, wanted []int32, jets []bezier.Jet, limit bool) (fellBack []int32) {
 	second := newSecondStars(stars)
-	for _, v := range wanted {
+	var batch quadfit.Batch
+	var weak []int32
+	for first := 0; first < len(wanted); first += quadfit.Lanes {
+		group := wanted[first:min(first+quadfit.Lanes, len(wanted))]
+		batch.Reset(stars.Points, heights, group)
+		for lane, v := range group {
+			batch.Set(lane, second.of(v), len(stars.Neighbours(v)))
+		}
+		fits := batch.Fit()
+		for lane, v := range group {
+			fit := &fits[lane]
+			if !(fit.FirstPivot > noisePivot && fit.SecondPivot >= weakPivot) {
+				weak = append(weak, v)
+				continue
+			}
+			if jets[v] = scaledJet(heights[v], fit.Coefficients, fit.Scale); limit {
+				limitJet(&jets[v], fit.Heights, fit.Tangents)
+			}
+		}
+	}
+	clear(second.seen)
+	for _, v := range weak {
 		star := second.of(v)
 		if !fitPolynomial(stars, heights, v, star, 2, &jets[v]) {
 			fellBack = append(fellBack, v)
 		}
 		if limit {
-			var below, above float64
-			for _, w := range star {
-				below, above = min(below, heights[w]-heights[v]), max(above, heights[w]-heights[v])
-			}
-			limitJet(stars, v, &jets[v], below, above)
+			limitVertex(stars, heights, v, star, &jets[v])
 		}
 	}
 	return fellBack

@@ -18,16 +18,19 @@ func newSecondStars(stars *mesh.Stars) *secondStars {
 	return &secondStars{stars: stars, seen: make([]int32, len(stars.Points))}
 }
 
-// of returns the neighbours of v's neighbours, which include its own, once each and
+// of returns the neighbours of v, then the other neighbours of those, once each and
 // without v. The list is valid until the next call, and each v may be asked for once.
 func (s *secondStars) of(v int32) []int32 {
 	// Copying a fixed block spares a badly predicted loop for each neighbour.
 	const block = 12
-	list, n := s.list, 0
-	for _, u := range s.stars.Neighbours(v) {
+	seen, stamp, first := s.seen, v+1, s.stars.Neighbours(v)
+	list, n := slices.Grow(s.list, max(len(first)-len(s.list), 0)), len(first)
+	list = list[:cap(list)]
+	for i, u := range first {
+		list[i], seen[u] = u, stamp
 		ring := s.stars.Neighbours(u)
 		if n+len(ring)+block > len(list) {
-			list = slices.Grow(list, len(ring)+block)
+			list = slices.Grow(list, n+len(ring)+block)
 			list = list[:cap(list)]
 		}
 		if len(ring) <= block && cap(ring) >= block {
@@ -39,9 +42,9 @@ func (s *secondStars) of(v int32) []int32 {
 		n += len(ring)
 	}
 	s.list = list
-	seen, stamp, kept := s.seen, v+1, 0
+	kept := len(first)
 	seen[v] = stamp
-	for _, w := range list[:n] {
+	for _, w := range list[kept:n] {
 		list[kept] = w
 		fresh := 0
 		if seen[w] != stamp {
