@@ -2,8 +2,6 @@ package geotiff
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -42,7 +40,7 @@ func Create(path string, grid geom.Grid, options Options) (source.RasterWriter, 
 
 func create(path string, grid geom.Grid, options Options, limits limits) (source.RasterWriter, error) {
 	if err := rasterio.CheckGrid(grid); err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w", path, err)
+		return nil, rasterio.WriteError(path, err)
 	}
 	if options.Type == pb.SampleType_SAMPLE_TYPE_FLOAT64 {
 		return newWriter[float64](path, grid, options, limits)
@@ -71,7 +69,7 @@ var errClosed = errors.New("the file is closed")
 func newWriter[T float](path string, grid geom.Grid, options Options, limits limits) (source.RasterWriter, error) {
 	layout, err := newLayout(grid, options, sizeOf[T](), limits.classicBytes)
 	if err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w", path, err)
+		return nil, rasterio.WriteError(path, err)
 	}
 	file, err := atomicfile.Create(path)
 	if err != nil {
@@ -175,11 +173,8 @@ func (w *writer[T]) Abort() {
 
 // fail keeps the first error.
 func (w *writer[T]) fail(err error) {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
 	if err != nil {
-		err := fmt.Errorf("cannot write %s: %w", w.path, err)
+		err := rasterio.WriteError(w.path, err)
 		w.failed.CompareAndSwap(nil, &err)
 	}
 }

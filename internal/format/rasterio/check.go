@@ -3,7 +3,9 @@
 package rasterio
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 
 	"github.com/splined/splined/pkg/core/geom"
@@ -48,4 +50,15 @@ func CheckWindow(g geom.Grid, w geom.Window, samples []float64) error {
 		return fmt.Errorf("%d samples came for %d cells", len(samples), w.Cells())
 	}
 	return nil
+}
+
+// WriteError names the user's path in place of a hidden or scratch file's. It passes nil on.
+func WriteError(path string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
 }
