@@ -79,7 +79,7 @@ func Triangulate(ctx context.Context, points []geom.Point3, limit int) (*Triangu
 	for i, item := range insertionOrder(points) {
 		t.points[i], t.numbers[i] = points[item.ID], item.ID
 	}
-	first := Span(t.points)
+	first := span(t.points)
 	if len(first) < 4 {
 		return nil, ErrNoVolume
 	}
@@ -99,9 +99,9 @@ func inRange(v float64) bool {
 	return v == 0 || predicate.MinCoordinate <= math.Abs(v) && math.Abs(v) <= predicate.MaxCoordinate
 }
 
-// Span returns the numbers of as many affinely independent points as there are:
+// span returns the numbers of as many affinely independent points as there are:
 // one if all are equal, two if they lie on a line, three in a plane, and else four.
-func Span(points []geom.Point3) []int32 {
+func span(points []geom.Point3) []int32 {
 	var found []int32
 	var at [4]geom.Point3
 	for i, p := range points {

@@ -177,8 +177,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		skew = append(skew, geom.Point3{X: float64(i - 50)}, geom.Point3{Y: float64(i - 50), Z: 1})
 	}
 	for n, want := range map[int]int{0: 0, 1: 1, 10: 2, 100: 3} {
-		if _, err := Triangulate(t.Context(), tilted[:n], 1000); !errors.Is(err, ErrNoVolume) || len(Span(tilted[:n])) != want {
-			t.Errorf("%d points of a plane: %v, spanned by %v", n, err, Span(tilted[:n]))
+		if _, err := Triangulate(t.Context(), tilted[:n], 1000); !errors.Is(err, ErrNoVolume) || len(span(tilted[:n])) != want {
+			t.Errorf("%d points of a plane: %v, spanned by %v", n, err, span(tilted[:n]))
 		}
 	}
 	if _, err := Triangulate(t.Context(), skew, 5000); !errors.Is(err, ErrTooLarge) {
