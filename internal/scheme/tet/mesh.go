@@ -1,0 +1,198 @@
+package tet
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/spacetree"
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/lagrangetet"
+)
+
+// sliverQuality is the lagrangetet.Pair.Quality below which a tetrahedron earns a warning.
+const sliverQuality = 0.05
+
+func (volumes) Sites(_ context.Context, job *scheme.Job) ([]geom.Point3, error) {
+	if job.Input.Mesh == nil {
+		return nil, fault.Invalidf("mesh", "interpolation points need a mesh (--mesh)")
+	}
+	if err := stage.CheckMesh(job); err != nil {
+		return nil, err
+	}
+	pair, err := newPair(job)
+	if err != nil {
+		return nil, err
+	}
+	return pair.Sites(), nil
+}
+
+func newPair(job *scheme.Job) (*lagrangetet.Pair, error) {
+	pair, err := lagrangetet.NewPair(job.Input.Mesh)
+	if err != nil {
+		return nil, fault.Invalidf("mesh", "%w", err)
+	}
+	return pair, nil
+}
+
+// planMesh checks and orders the whole mesh, once. Plan.Private has a rankByte for each tetrahedron.
+func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
+	pair, err := newPair(job)
+	if err != nil {
+		return nil, err
+	}
+	layout, err := pair.Layout()
+	if err != nil {
+		return nil, err
+	}
+	perTile := min(stage.TileCells(job, pair.Len()), pair.Len())
+	plan := &scheme.Plan{
+		Exclusive: true, Private: appendRanks(nil, layout), Warnings: sliverWarnings(pair),
+		TileMemory: cellBytes * int64(min(2*perTile+20000, pair.Len())),
+	}
+	bounds := geom.Bounds3()
+	for _, cells := range cut(pair, (pair.Len()+perTile-1)/perTile) {
+		region := geom.Bounds3()
+		for _, t := range cells {
+			region = region.Union(pair.Bounds(int(t)))
+		}
+		plan.Regions, bounds = append(plan.Regions, region), bounds.Union(region)
+	}
+	if job.Input.Cloud == nil {
+		err = checkValues(job.Input.Values, pair)
+	} else {
+		err = checkCloudOnMesh(ctx, job, bounds, plan)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return plan, nil
+}
+
+func checkValues(values []float64, pair *lagrangetet.Pair) error {
+	if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) > lagrangetet.MaxValue }); i >= 0 {
+		return fault.Invalidf("values", "value %d (counting from 0) is %g, beyond ±%g", i, values[i], lagrangetet.MaxValue)
+	}
+	return stage.CheckValues(values, pair.Count())
+}
+
+func checkCloudOnMesh(ctx context.Context, job *scheme.Job, bounds geom.Box, plan *scheme.Plan) error {
+	c, err := loadCloud(ctx, job)
+	if err != nil {
+		return err
+	}
+	if !c.bounds.Meets(bounds) {
+		return fault.Invalidf("mesh", "the mesh (from %s to %s) lies apart from the points (from %s to %s): are their coordinates alike?",
+			describe(bounds.Min), describe(bounds.Max), describe(c.bounds.Min), describe(c.bounds.Max))
+	}
+	if bounds.Union(c.bounds) != bounds {
+		plan.Warnings = append(plan.Warnings, "some points lie beyond the mesh; they are not in the volume, and no error is measured at them")
+	}
+	return c.check(job, plan)
+}
+
+func sliverWarnings(pair *lagrangetet.Pair) []string {
+	slivers, worst, least := 0, 0, sliverQuality
+	for t := range pair.Len() {
+		quality := pair.Quality(t)
+		if quality < sliverQuality {
+			slivers++
+		}
+		if quality < least {
+			worst, least = t, quality
+		}
+	}
+	if slivers == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the mesh has slivers (%d of %d tetrahedra), beside which the volume may swing far out of the values' range; "+
+		"the worst is tetrahedron %d (counting from 0), with %.2g of the volume of a regular one of its size", slivers, pair.Len(), worst, least)}
+}
+
+// cut shares out the tetrahedra among compact tiles, each in rising order.
+func cut(pair *lagrangetet.Pair, tiles int) (cells [][]int32) {
+	items := make([]spacetree.Item, pair.Len())
+	for t := range items {
+		b := pair.Bounds(t)
+		items[t] = spacetree.NewItem(b.Min.Add(b.Max), t)
+	}
+	for _, run := range spacetree.Cut(items, tiles) {
+		numbers := make([]int32, len(run))
+		for i, item := range run {
+			numbers[i] = item.ID
+		}
+		slices.Sort(numbers)
+		cells = append(cells, numbers)
+	}
+	return cells
+}
+
+// meshJob fits the tiles of a user's mesh, from a first stage or else from given values.
+type meshJob struct {
+	whole   *lagrangetet.Pair
+	cells   [][]int32
+	regions []geom.Box
+	first   *firstStage
+	given   []float64
+}
+
+func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan) (scheme.Fitter, error) {
+	whole, err := restore(job.Input.Mesh, plan.Private)
+	if err != nil {
+		return nil, fmt.Errorf("the plan does not fit the mesh: %w", err)
+	}
+	j := &meshJob{whole: whole, cells: cut(whole, len(plan.Regions)), regions: plan.Regions, given: job.Input.Values}
+	if job.Input.Cloud == nil {
+		err = checkValues(j.given, whole)
+	} else {
+		j.first, err = newFirstStage(ctx, job)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return j.fit, nil
+}
+
+func (j *meshJob) fit(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+	var stats scheme.Stats
+	part, sites, err := j.whole.Restrict(j.cells[i])
+	if err != nil {
+		return nil, stats, err
+	}
+	values, err := j.values(ctx, part, sites)
+	if err != nil {
+		return nil, stats, err
+	}
+	v, err := newVolume(part, layoutAppender(part), values)
+	if err != nil {
+		return nil, stats, fault.Invalidf("mesh", "%w", err)
+	}
+	if stats.Values = int64(part.OwnCount()); j.first == nil {
+		return v, stats, ctx.Err()
+	}
+	// A point that several tiles hold is measured by that of the first tetrahedron.
+	err = j.first.measure(ctx, j.regions[i], func(p geom.Point3) (float64, bool) {
+		t, inside := j.whole.Locate(p)
+		if _, own := slices.BinarySearch(j.cells[i], int32(t)); !inside || !own {
+			return 0, false
+		}
+		return v.valueAt(p)
+	}, &stats)
+	return v, stats, err
+}
+
+func (j *meshJob) values(ctx context.Context, part *lagrangetet.Pair, sites []int32) ([]float64, error) {
+	if j.first != nil {
+		return j.first.sample(ctx, part.Sites())
+	}
+	values := make([]float64, len(sites))
+	for k, site := range sites {
+		values[k] = j.given[site]
+	}
+	return values, nil
+}
