@@ -26,7 +26,7 @@ func (m *Mesh) checkBoundary() (err error) {
 	for side, twin := range m.Twins {
 		if twin < 0 {
 			a, b := m.Points[m.Corners[side]], m.Points[m.End(int32(side))]
-			open, rects = append(open, int32(side)), append(rects, geom.Bounds(a, b).Grow(crack*b.Sub(a).Norm()))
+			open, rects = append(open, int32(side)), append(rects, geom.Bounds(a, b).Grow(float64(crack*b.Sub(a).Norm())))
 		}
 	}
 	tree := NewTree(rects)

@@ -86,8 +86,9 @@ func readWords[T any](data []byte, n int, convert func(uint64) (T, bool)) ([]T, 
 	values, planes := make([]T, n), make([]byte, 8*min(n, runWords))
 	coder := new(huff0.Scratch)
 	var word uint64
+	var ok bool
 	for from := 0; from < n; from += runWords {
-		size, ok := min(n-from, runWords), true
+		size := min(n-from, runWords)
 		for plane := range 8 {
 			if data, ok = readPlane(data, planes[plane*size:][:size:size], coder); !ok {
 				return nil, nil, ErrDamaged

@@ -36,7 +36,6 @@ func (g Grid) Vertex(column, row int) geom.Point {
 	return geom.Point{X: g.Origin.X + float64(float64(column)*g.Step.X), Y: g.Origin.Y + float64(float64(row)*g.Step.Y)}
 }
 
-// corners writes in place: copying a fresh array stalls the processor for longer than the sums take.
 func (g *Grid) corners(column, row int, p *[4]geom.Point) {
 	low, high := g.Vertex(column, row), g.Vertex(column+1, row+1)
 	p[0], p[1], p[2], p[3] = low, geom.Point{X: high.X, Y: low.Y}, high, geom.Point{X: low.X, Y: high.Y}

@@ -16,13 +16,6 @@ type GridSpline struct {
 	nodes []gridNode
 }
 
-// gridNode is a vertex, with the twists of the edges that leave it along x and along y.
-type gridNode struct {
-	z              float64
-	gradient       geom.Point
-	alongX, alongY float64
-}
-
 // Interpolate returns the spline on the cells of w that takes the values at Sites(w).
 // It is bit for bit that of the whole grid.
 func (g Grid) Interpolate(w geom.Window, values []float64) (*GridSpline, error) {
@@ -45,18 +38,15 @@ func (g *Grid) interpolate(w geom.Window, radius int, values []float64) (*GridSp
 	s.frame.Columns++
 	s.frame.Rows++
 	s.nodes = make([]gridNode, s.frame.Cells())
-	var c cell
 	g.sweep(w, radius, func(pass gridPass, column, row int, r role) bool {
-		below, above := s.load(column, row, &c)
-		n := r.sitesIn(pass)
-		if pass == cornerPass {
-			c.solveCorners(r, values[:n])
-			for i, node := range []*gridNode{&below[0], &below[1], &above[1], &above[0]} {
-				node.z, node.gradient = c.z[i], c.slope[i]
-			}
-		} else {
-			c.solveTwists(r, values[:n])
-			below[0].alongX, below[1].alongY, above[0].alongX, below[0].alongY = c.twists[0], c.twists[1], -c.twists[2], -c.twists[3]
+		q, n := s.square(column, row), r.sitesIn(pass)
+		switch {
+		case pass == blackPass:
+			q.solveBlack(values[0])
+		case pass == cornerPass && n == 12:
+			q.solveCorners((*[12]float64)(values))
+		default:
+			q.solveAtBoundary(pass, r, values[:n])
 		}
 		values = values[n:]
 		return true
@@ -81,24 +71,19 @@ func (g *Grid) check(w geom.Window, values int) error {
 	return nil
 }
 
-// load fills c, and returns the cell's lower two nodes and its upper two.
-func (s *GridSpline) load(column, row int, c *cell) (below, above *[2]gridNode) {
+func (s *GridSpline) square(column, row int) square {
 	at := s.frame.Index(column, row)
-	below, above = (*[2]gridNode)(s.nodes[at:]), (*[2]gridNode)(s.nodes[at+s.frame.Columns:])
-	s.grid.corners(column, row, &c.p)
-	c.z[0], c.z[1], c.z[2], c.z[3] = below[0].z, below[1].z, above[1].z, above[0].z
-	c.slope[0], c.slope[1], c.slope[2], c.slope[3] = below[0].gradient, below[1].gradient, above[1].gradient, above[0].gradient
-	c.twists[0], c.twists[1], c.twists[2], c.twists[3] = below[0].alongX, below[1].alongY, -above[0].alongX, -below[0].alongY
-	return below, above
+	return square{&s.nodes[at], &s.nodes[at+1], &s.nodes[at+s.frame.Columns+1], &s.nodes[at+s.frame.Columns]}
 }
 
 // Net overwrites net with the patches of a cell, which must be in the spline's window.
 func (s *GridSpline) Net(column, row int, net *Net) {
-	var c cell
-	s.load(column, row, &c)
-	if (column+row)&1 == 0 {
-		c.build(DiagonalFrom0, net)
+	s.grid.corners(column, row, &net.corners)
+	if q := s.square(column, row); (column+row)&1 == 0 {
+		net.split = DiagonalFrom0
+		q.buildBlack(&net.coefficients)
 	} else {
-		c.build(BothDiagonals, net)
+		net.split, net.centre = BothDiagonals, net.corners[0].Add(s.grid.Step.Scale(0.5))
+		q.buildWhite(&net.coefficients)
 	}
 }

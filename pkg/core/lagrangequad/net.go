@@ -53,8 +53,7 @@ func (n *Net) Locate(p geom.Point) int {
 }
 
 func (c *cell) build(split Split, n *Net) {
-	n.split = split
-	n.corners[0], n.corners[1], n.corners[2], n.corners[3] = c.p[0], c.p[1], c.p[2], c.p[3]
+	n.split, n.corners = split, c.p
 	if split == BothDiagonals {
 		c.buildQuarters(n)
 		return
