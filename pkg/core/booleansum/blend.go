@@ -4,11 +4,8 @@ package booleansum
 // and s naming both vertices and their barycentric coordinates, it carries the data cₘ
 // from the side u = 0 along the lines of constant s, and fades out at the side w = 0:
 //
-//	      s
-//	     / \          Σ φₘ(u/(1−s)) · (1−s)ᵐ · cₘ(s),  0 ≤ m < N
-//	    c───·
-//	   /     \        φₘ(t) = tᵐ/m! · (1−t)ᴺ · Σ (N−1+k choose k)·tᵏ,  0 ≤ k < N−m
-//	  w───────u
+//	Σ φₘ(u/(1−s)) · (1−s)ᵐ · cₘ(s),  0 ≤ m < N
+//	φₘ(t) = tᵐ/m! · (1−t)ᴺ · Σ (N−1+k choose k)·tᵏ,  0 ≤ k < N−m
 type blend struct {
 	w, s int
 	data []curve

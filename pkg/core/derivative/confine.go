@@ -3,6 +3,7 @@ package derivative
 import (
 	"math"
 
+	"github.com/splined/splined/internal/quadfit"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/element"
 	"github.com/splined/splined/pkg/core/geom"
@@ -87,11 +88,11 @@ func share(rise, below, above float64) float64 {
 
 // heightRange returns the range of the heights over star², as rises above that of v.
 func heightRange(stars *mesh.Stars, heights []float64, v int32) (below, above float64) {
-	low, high := heights[v], heights[v]
+	var rises quadfit.Range
 	for _, u := range stars.Neighbours(v) {
 		for _, w := range stars.Neighbours(u) {
-			low, high = min(low, heights[w]), max(high, heights[w])
+			rises = rises.With(heights[w] - heights[v])
 		}
 	}
-	return low - heights[v], high - heights[v]
+	return rises.Low, rises.High
 }

@@ -82,25 +82,44 @@ func (e WeightedEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []
 
 // weights appends those of v's neighbours, which add up to 1, or nothing if none has any.
 func (e WeightedEnergy) weights(weights []float64, stars *mesh.Stars, v int32, sound []bool) []float64 {
-	// Logarithms, since in map units exp(−Beta·d²) is 0 for every neighbour.
-	greatest := math.Inf(-1)
 	for _, u := range stars.Neighbours(v) {
-		d, logarithm := stars.Points[u].Sub(stars.Points[v]), math.Inf(-1)
+		d, square := stars.Points[u].Sub(stars.Points[v]), math.Inf(1)
 		if sound[u] {
-			logarithm = -float64(e.Beta*d.Dot(d)) - float64(e.Gamma/2*math.Log(d.Dot(d)))
+			square = d.Dot(d)
 		}
-		weights, greatest = append(weights, logarithm), max(greatest, logarithm)
+		weights = append(weights, square)
 	}
-	if !finite(greatest) {
-		return weights[:0]
+	if e.Beta == 0 && e.Gamma == 2 {
+		for i, square := range weights {
+			weights[i] = 1 / square
+		}
+	} else {
+		e.weigh(weights)
 	}
 	total := 0.0
-	for i := range weights {
-		weights[i] = math.Exp(weights[i] - greatest)
-		total += weights[i]
+	for _, weight := range weights {
+		total += weight
+	}
+	if !(total > 0 && finite(total)) {
+		return weights[:0]
 	}
 	for i := range weights {
 		weights[i] /= total
 	}
 	return weights
+}
+
+// weigh turns squared distances into weights, the greatest of which is 1; an infinite one has
+// none. It takes logarithms, since in map units exp(−Beta·d²) is 0 for every neighbour.
+func (e WeightedEnergy) weigh(squares []float64) {
+	greatest := math.Inf(-1)
+	for i, square := range squares {
+		if squares[i] = math.Inf(-1); finite(square) {
+			squares[i] = -float64(e.Beta*square) - float64(e.Gamma/2*math.Log(square))
+		}
+		greatest = max(greatest, squares[i])
+	}
+	for i := range squares {
+		squares[i] = math.Exp(squares[i] - greatest)
+	}
 }

@@ -1,12 +1,10 @@
 package derivative
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/splined/splined/pkg/core/bezier"
-	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -16,6 +14,7 @@ const Unbounded = math.MaxInt32
 // GlobalEnergy is Alfeld's method: the derivatives that bend the whole surface least. It
 // solves for them directly, by nested dissection, in time that grows as n^1.5 and memory
 // as n·log n. A derivative whose pivot is lost to rounding keeps Quadratic's estimate.
+// So do all, on a mesh so tangled that every cut tried is long.
 type GlobalEnergy struct{ Plate Plate }
 
 // Radius implements Estimator.
@@ -51,7 +50,11 @@ func (e GlobalEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []in
 // faces are in one part.
 type dissection struct {
 	*stiffness
-	start []bezier.Jet
+	start  []bezier.Jet
+	halver *halver
+	// room is how many more pairs of vertices the factor may couple, and widest the most
+	// vertices in one front. A mesh that halves well needs under half of either.
+	room, widest int
 	// diagonal is that of the whole system, by which a pivot is judged.
 	diagonal []float64
 	// For the vertices of the parts being merged: their faces so far, and their places.
@@ -73,27 +76,20 @@ type elimination struct {
 	factor   envelope
 }
 
-// centred is a face with its centroid, times three.
-type centred struct {
-	face   int32
-	centre geom.Point
-}
-
 func newDissection(k *stiffness, start []bezier.Jet) *dissection {
 	n := len(start)
-	return &dissection{stiffness: k, start: start, diagonal: make([]float64, k.s*n), faces: make([]int32, n), place: make([]int32, n)}
+	return &dissection{
+		stiffness: k, start: start, halver: newHalver(k.stars.Triangulation),
+		room: 200*n + 1<<18, widest: 12*int(math.Sqrt(float64(n))) + 500,
+		diagonal: make([]float64, k.s*n), faces: make([]int32, n), place: make([]int32, n),
+	}
 }
 
 func (d *dissection) solve() (step []float64, held []bool) {
-	faces := make([]centred, len(d.stars.Faces))
-	for f := range faces {
-		e := d.stars.First(int32(f))
-		p := d.stars.Points
-		faces[f] = centred{int32(f), p[d.stars.From(e)].Add(p[d.stars.To(e)]).Add(p[d.stars.From(e.Prev())])}
-	}
-	d.reduce(faces)
-
 	step, held = make([]float64, len(d.diagonal)), make([]bool, len(d.start))
+	if d.reduce(d.halver.whole()); d.room < 0 {
+		return step, slices.Repeat([]bool{true}, len(held))
+	}
 	var x []float64
 	for _, e := range slices.Backward(d.eliminated) {
 		x = x[:0]
@@ -112,26 +108,19 @@ func (d *dissection) solve() (step []float64, held []bool) {
 // leafFaces is the size of a part that is not worth halving.
 const leafFaces = 16
 
-func (d *dissection) reduce(faces []centred) front {
-	box := geom.Bounds()
-	for _, f := range faces {
-		box = box.Union(geom.Bounds(f.centre))
+func (d *dissection) reduce(p part) front {
+	if d.room < 0 {
+		return front{}
 	}
-	wide := box.Max.X-box.Min.X >= box.Max.Y-box.Min.Y
-	slices.SortFunc(faces, func(a, b centred) int {
-		if wide {
-			return a.centre.Compare(b.centre)
-		}
-		return cmp.Or(cmp.Compare(a.centre.Y, b.centre.Y), cmp.Compare(a.centre.X, b.centre.X))
-	})
-	if half := len(faces) / 2; len(faces) > leafFaces {
-		return d.merge(d.reduce(faces[:half]), d.reduce(faces[half:]))
+	if len(p[0]) > leafFaces {
+		first, second := d.halver.halve(p)
+		return d.merge(d.reduce(first), d.reduce(second))
 	}
-	parts := make([]front, len(faces))
-	for i, f := range faces {
-		parts[i] = d.faceFront(f.face)
+	fronts := make([]front, len(p[0]))
+	for i, face := range p[0] {
+		fronts[i] = d.faceFront(face)
 	}
-	return d.merge(parts...)
+	return d.merge(fronts...)
 }
 
 func (d *dissection) faceFront(face int32) front {
@@ -156,6 +145,10 @@ func (d *dissection) faceFront(face int32) front {
 
 func (d *dissection) merge(parts ...front) front {
 	vertices, count := d.union(parts)
+	if d.room -= count * (len(vertices) - count/2); d.room < 0 || len(vertices) > d.widest {
+		d.room = -1
+		return front{}
+	}
 	d.merged.reset()
 	d.merged.addRows(d.s*len(vertices)+1, 0)
 	var at []int

@@ -21,7 +21,7 @@ var plates = []derivative.Plate{derivative.CloughTocherPlate, derivative.PowellS
 func planeEstimators() []derivative.Estimator {
 	all := []derivative.Estimator{derivative.Planes{}, derivative.Planes{Second: true}}
 	for _, plate := range plates {
-		all = append(all, derivative.Energy{Plate: plate}, derivative.WeightedEnergy{Plate: plate, Q: 0.5, Beta: 0.1, Gamma: 2},
+		all = append(all, derivative.Energy{Plate: plate}, derivative.WeightedEnergy{Plate: plate, Q: 0.5, Beta: float64(plate), Gamma: 2},
 			derivative.SweptEnergy{Plate: plate, Sweeps: 2}, derivative.GlobalEnergy{Plate: plate})
 	}
 	return all
@@ -196,6 +196,11 @@ func TestWeightsSurviveMapUnits(t *testing.T) {
 	local, _ := s.estimate(derivative.Energy{})
 	if none, _ := s.estimate(derivative.WeightedEnergy{Gamma: 2}); !slices.Equal(none, local) {
 		t.Error("Q = 0 is not the local method")
+	}
+	plain, _ := s.estimate(derivative.WeightedEnergy{Q: 1, Gamma: 2})
+	general, _ := s.estimate(derivative.WeightedEnergy{Q: 1, Gamma: 2, Beta: 1e-30})
+	if !slices.EqualFunc(plain, general, func(a, b bezier.Jet) bool { return a.Gradient().Sub(b.Gradient()).Norm() < 1e-14 }) {
+		t.Errorf("the weights 1/d² give %v, but by logarithms %v", plain[0], general[0])
 	}
 	// Either setting leaves only the nearest neighbour.
 	byBeta, _ := s.estimate(derivative.WeightedEnergy{Q: 1, Beta: 10})

@@ -195,6 +195,23 @@ func TestOperatorsStayInsideTheMesh(t *testing.T) {
 	}
 }
 
+func TestCoefficientsDependOnTheirCellAlone(t *testing.T) {
+	const v = 14
+	m, cell := laws.Jittered(5, 1), laws.Jittered(5, 1)
+	cell.Keep(func(face int32) bool { return slices.Contains(cell.Faces[face].Corners[:], v) })
+	for name, op := range operators {
+		s, err := basisFor(m, op).ApproximateValues(op, valuesOf(func(p geom.Point) bezier.Jet {
+			if _, inside := locate(cell, p); inside {
+				return bezier.Jet{Z: 7}
+			}
+			return laws.Franke(p)
+		}))
+		if err != nil || s.Coefficients[v] != [3]float64{7, 7, 7} || s.Coefficients[v+1] == s.Coefficients[v] {
+			t.Errorf("%s: coefficients %v, and %v next door (%v)", name, s.Coefficients[v], s.Coefficients[v+1], err)
+		}
+	}
+}
+
 func TestOnlyTheProjectorsReproduceSplines(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for meshName, m := range meshes(t) {
