@@ -1,0 +1,134 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/atomicfile"
+	"github.com/splined/splined/internal/format/spl"
+)
+
+// fitRun is a command line of fit or compress.
+type fitRun struct {
+	fitFlags
+	output output
+	window *pb.Rect
+}
+
+func fitCommand(a *app) *cobra.Command {
+	var r fitRun
+	c := &cobra.Command{
+		Use:   "fit INPUT... -o surface.spl",
+		Short: "Fit a surface through points, rasters or a TIN",
+		Example: `  splinectl fit survey.laz -o surface.spl
+  splinectl fit survey.laz -o coarse.spl --scheme lagrange-quad --mesh-size 5
+  splinectl fit holes.csv -o ore.spl --scheme lagrange-tet --mesh-size 200,200,50
+  splinectl fit --scheme lagrange-quad --mesh mesh.vtk --values values.csv -o f.spl`,
+		RunE: func(c *cobra.Command, inputs []string) error { return a.fitAndSummarise(c.Context(), &r, inputs) },
+	}
+	r.registerOutput(a, c)
+	r.register(c, true)
+	return c
+}
+
+func compressCommand(a *app) *cobra.Command {
+	var r fitRun
+	r.options.Scheme = pb.Scheme_SCHEME_HIERARCHY
+	c := &cobra.Command{
+		Use:     "compress INPUT... -o surface.spl --tolerance T",
+		Short:   "Compress terrain to a smooth surface within a tolerance of every sample",
+		Example: "  splinectl compress dem.tif -o dem.spl --tolerance 0.05\n  splinectl grid dem.spl -o restored.tif",
+		RunE: func(c *cobra.Command, inputs []string) error {
+			if r.options.Tolerance == 0 {
+				return usagef("--tolerance is needed: the largest error allowed, in units of height")
+			}
+			return a.fitAndSummarise(c.Context(), &r, inputs)
+		},
+	}
+	positiveFlag(c, &r.options.Tolerance, "tolerance", "the largest error allowed at a sample, in units of height")
+	r.registerOutput(a, c)
+	r.register(c, false)
+	return c
+}
+
+func (r *fitRun) registerOutput(a *app, c *cobra.Command) {
+	r.output.register(c, "the .spl `file` to write", ".spl")
+	boundsFlag(c, &r.window, "keep only the surface in this window")
+	a.jsonFlag(c)
+}
+
+func (a *app) fitAndSummarise(ctx context.Context, r *fitRun, inputs []string) error {
+	summary, err := a.fit(ctx, r, inputs)
+	if err != nil {
+		return err
+	}
+	return a.summarise(summary)
+}
+
+func (a *app) fit(ctx context.Context, r *fitRun, inputs []string) (*jobSummary, error) {
+	header := r.header(pb.Output_OUTPUT_COMPACT)
+	header.Window = r.window
+	if err := r.check(header, inputs); err != nil {
+		return nil, err
+	}
+	if err := r.output.require(r.files(inputs)...); err != nil {
+		return nil, err
+	}
+	j, err := a.openJob(ctx, &r.fitFlags, header, inputs)
+	if err != nil {
+		return nil, err
+	}
+	defer j.close()
+	summary, err := a.runJob(ctx, j, &splSink{path: r.output.path})
+	if err != nil {
+		return nil, err
+	}
+	summary.written = a.wrote(&r.output)
+	if r.window == nil {
+		summary.stored(summary.Bytes)
+	}
+	return summary, nil
+}
+
+// splSink writes compact tiles to a .spl file.
+type splSink struct {
+	path     string
+	file     *atomicfile.File
+	buffered *bufio.Writer
+	writer   *spl.Writer
+}
+
+func (s *splSink) start(plan *pb.Plan) (err error) {
+	if plan.Tiles == 0 && plan.GetHeader().GetWindow() != nil {
+		return errors.New("--bounds holds none of the surface, which lies in " + describeBounds(planBounds(plan)))
+	}
+	if s.file, err = atomicfile.Create(s.path); err != nil {
+		return err
+	}
+	s.buffered = bufio.NewWriterSize(s.file, 64<<10)
+	s.writer, err = spl.NewWriter(s.buffered, plan)
+	return err
+}
+
+func (s *splSink) shared(data []byte) error     { return s.writer.Shared(data) }
+func (s *splSink) part(part *pb.TilePart) error { return s.writer.Part(part) }
+
+func (s *splSink) finish(summary *pb.Summary) error {
+	if _, err := s.writer.Finish(summary); err != nil {
+		return err
+	}
+	if err := s.buffered.Flush(); err != nil {
+		return err
+	}
+	return s.file.Commit()
+}
+
+func (s *splSink) abort() {
+	if s.file != nil {
+		s.file.Abort()
+	}
+}

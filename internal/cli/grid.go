@@ -1,0 +1,187 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/format/geotiff"
+	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/render"
+	"github.com/splined/splined/internal/wire"
+)
+
+// gridRun is a command line of grid.
+type gridRun struct {
+	fitFlags
+	output  output
+	spec    pb.RasterSpec
+	codec   geotiff.Codec
+	coarsen int
+}
+
+func gridCommand(a *app) *cobra.Command {
+	var r gridRun
+	c := &cobra.Command{
+		Use:   "grid INPUT... -o dem.tif",
+		Short: "Make a raster from points, rasters, a TIN or a .spl",
+		Example: `  splinectl grid survey.laz -o dem.tif --cell 0.5
+  splinectl grid tiles/*.laz -o slope.tif --cell 1 --layer slope --max-edge 20
+  splinectl grid dem.spl -o window.tif --bounds 500000,6800000,500100,6800100`,
+		RunE: func(c *cobra.Command, inputs []string) error {
+			summary, err := a.grid(c, &r, inputs)
+			if err != nil {
+				return err
+			}
+			return a.summarise(summary)
+		},
+	}
+	r.output.register(c, "the `file` to write: a GeoTIFF (.tif), an ESRI ASCII grid (.asc) or a picture (.png)", ".tif", ".tiff", ".asc", ".png")
+	r.registerRaster(c)
+	boundsFlag(c, &r.spec.Bounds, "the outer edges (default: the data's extent, or the input raster's grid)")
+	enumFlag(c, &r.spec.SampleType, "type", "%s (default float32; float64 to restore a compressed float64 raster)", valuesOf[pb.SampleType]())
+	codecs := []geotiff.Codec{geotiff.Deflate, geotiff.Zstd, geotiff.None}
+	choiceFlag(c, "codec", "the GeoTIFF's compression: %s (default deflate)", []string{"deflate", "zstd", "none"}, func(i int) { r.codec = codecs[i] })
+	a.jsonFlag(c)
+	r.register(c, true)
+	return c
+}
+
+// registerRaster adds the flags that grid shares with the pictures of export.
+func (r *gridRun) registerRaster(c *cobra.Command) {
+	positiveFlag(c, &r.spec.Cell, "cell", "the raster's cell size (default: the input raster's, or near the spacing of the points)")
+	enumFlag(c, &r.spec.Layer, "layer", "%s (default height)", valuesOf[pb.Layer]())
+	optionalFlag(c, &r.spec.SliceZ, "slice", "for a volume, the z of the horizontal slice")
+	coarsenFlag(c, &r.coarsen)
+}
+
+func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, error) {
+	if extension := r.output.extension(); extension == ".asc" || extension == ".png" {
+		if err := refuseFlags(c, "is for GeoTIFF output", "codec"); err != nil {
+			return nil, err
+		}
+	}
+	// A file that cannot be read is reported after what is wrong with the command line.
+	files, _ := input.Detect(inputs...)
+	if !slices.ContainsFunc(files, func(f input.File) bool { return f.Kind() == input.Surface }) {
+		if files != nil {
+			if err := refuseFlags(c, "is for a compressed .spl as input", "coarsen"); err != nil {
+				return nil, err
+			}
+		}
+		return a.gridSamples(c.Context(), r, inputs)
+	}
+	if len(inputs) > 1 {
+		return nil, usagef("a .spl is gridded alone, without other inputs")
+	}
+	if err := refuseFlags(c, "has no use here: "+inputs[0]+" is fitted already", r.shaping...); err != nil {
+		return nil, err
+	}
+	if err := r.output.require(inputs...); err != nil {
+		return nil, err
+	}
+	s, err := a.openStored(inputs[0], r.coarsen)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	return a.gridStored(c.Context(), r, s)
+}
+
+func (a *app) gridSamples(ctx context.Context, r *gridRun, inputs []string) (*jobSummary, error) {
+	header := r.header(pb.Output_OUTPUT_RASTER)
+	header.Raster = &r.spec
+	if err := r.check(header, inputs); err != nil {
+		return nil, err
+	}
+	if err := r.output.require(r.files(inputs)...); err != nil {
+		return nil, err
+	}
+	j, err := a.openJob(ctx, &r.fitFlags, header, inputs)
+	if err != nil {
+		return nil, err
+	}
+	defer j.close()
+	out := &rasterSink{output: &r.output, codec: r.codec}
+	summary, err := a.runJob(ctx, j, out)
+	if err != nil {
+		return nil, err
+	}
+	return a.withRaster(summary, out), nil
+}
+
+func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
+	if !out.anyData {
+		warning := "the raster has no data in any cell; the samples lie in " + describeBounds(summary.Bounds)
+		summary.Warnings = append(summary.Warnings, warning)
+		a.notice("warning: " + warning)
+	}
+	summary.written, summary.Raster = a.wrote(out.output), out.summary
+	return summary
+}
+
+func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummary, error) {
+	spec, system := s.completeSpec(&r.spec), cmp.Or(s.header.Crs, r.input.CRS)
+	if err := render.CheckSpec(spec, s.volume()); err != nil {
+		return nil, usageError{err}
+	}
+	if r.input.CRS != nil && !crs.Same(system, r.input.CRS) {
+		return nil, fmt.Errorf("%s is in %s, but --crs says %s; --crs never reprojects", s.path, crs.Name(system), crs.Name(r.input.CRS))
+	}
+	frame, err := s.frame(spec)
+	if err != nil {
+		return nil, err
+	}
+	out := &rasterSink{output: &r.output, codec: r.codec}
+	defer out.abort()
+	if err := out.create(frame.Grid, spec, system); err != nil {
+		return nil, err
+	}
+	renderer := render.New(s.surface, frame, spec, system)
+	err = renderer.Blocks(ctx, a.pool(), func(block *pb.RasterBlock, done int) error {
+		a.progress.show("gridding", float64(done+1)/float64(renderer.Tasks()))
+		return out.write(block)
+	})
+	if err == nil {
+		err = out.finish(nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	summary := newJobSummary(s.Plan, s.Summary)
+	summary.CRS = newCRSSummary(system)
+	return a.withRaster(summary, out), nil
+}
+
+// completeSpec fills in the defaults for a raster of a stored surface.
+func (s *stored) completeSpec(given *pb.RasterSpec) *pb.RasterSpec {
+	spec := proto.CloneOf(given)
+	spec.Layer = cmp.Or(spec.Layer, pb.Layer_LAYER_HEIGHT)
+	if s.compressed() && spec.Layer == pb.Layer_LAYER_HEIGHT {
+		// Rounding to a narrower type than the input's could break the tolerance.
+		spec.SampleType = cmp.Or(spec.SampleType, s.header.RasterInput.GetSampleType())
+	}
+	spec.SampleType = cmp.Or(spec.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
+	return spec
+}
+
+// frame settles the grid. By default, a file that was fitted for a window gives that window.
+func (s *stored) frame(spec *pb.RasterSpec) (render.Frame, error) {
+	subject := render.Subject{Bounds: wire.Rect(s.Plan.Bounds), Samples: s.Plan.Samples, Raster: s.header.RasterInput.GetGrid()}
+	if spec.Bounds == nil && s.header.Window != nil {
+		spec = proto.CloneOf(spec)
+		spec.Bounds = s.header.Window
+	}
+	frame, err := render.NewFrame(spec, subject, engine.DefaultLimits.MaxRasterCells)
+	if err != nil {
+		return frame, fmt.Errorf("%s: %w", s.path, err)
+	}
+	return frame, nil
+}

@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/format/text"
+	"github.com/splined/splined/internal/input"
+)
+
+// inputFlags choose what is read from the INPUT files.
+type inputFlags struct{ input.Options }
+
+func (f *inputFlags) register(c *cobra.Command) {
+	addFlag(c, "classes", "list", "LAS classes to read, such as 2,9, or all (default: ground, or all if there is none)", f.parseClasses, "all")
+	f.registerColumns(c, "text columns for x,y,z and any further values, by name or from 1, such as 3,2,4")
+}
+
+func (f *inputFlags) registerColumns(c *cobra.Command, usage string) {
+	addFlag(c, "columns", "list", usage, func(list string) error {
+		f.Columns = nil
+		for column := range strings.SplitSeq(list, ",") {
+			column = strings.TrimSpace(column)
+			if n, err := strconv.Atoi(column); column == "" || err == nil && n < 1 {
+				return errors.New("each column must be a name, or a number from 1")
+			}
+			f.Columns = append(f.Columns, column)
+		}
+		return nil
+	})
+}
+
+func (f *inputFlags) registerCRS(c *cobra.Command) {
+	addFlag(c, "crs", "code", "the coordinate system of input that names none, such as EPSG:2154", func(code string) (err error) {
+		f.CRS, err = crs.Parse(code)
+		return err
+	})
+}
+
+func (f *inputFlags) parseClasses(list string) error {
+	if f.Classes, f.AllClasses = nil, strings.EqualFold(list, "all"); f.AllClasses {
+		return nil
+	}
+	for field := range strings.SplitSeq(list, ",") {
+		class, err := strconv.ParseUint(strings.TrimSpace(field), 10, 8)
+		if err != nil {
+			return errors.New(`it must be "all", or numbers from 0 to 255 such as 2,9`)
+		}
+		f.Classes = append(f.Classes, uint8(class))
+	}
+	return nil
+}
+
+// columnsFor returns the columns that a fit needs.
+func columnsFor(options *pb.Options) text.Want {
+	switch {
+	case isVolume(options):
+		return text.XYZValue
+	case options.Gradients != pb.Gradients_GRADIENTS_GIVEN:
+		return text.XYZ
+	case options.Scheme == pb.Scheme_SCHEME_QUINTIC || options.Parameters == 12:
+		return text.XYZHessian
+	}
+	return text.XYZGradient
+}
+
+func isVolume(options *pb.Options) bool { return options.GetScheme() == pb.Scheme_SCHEME_LAGRANGE_TET }
+
+// columnNames are the headers of each set of columns.
+var columnNames = map[text.Want][]string{
+	text.Values:      {"value"},
+	text.XY:          {"x", "y"},
+	text.XYZ:         {"x", "y", "z"},
+	text.XYZValue:    {"x", "y", "z", "value"},
+	text.XYZGradient: {"x", "y", "z", "dzdx", "dzdy"},
+	text.XYZHessian:  {"x", "y", "z", "dzdx", "dzdy", "dzdxx", "dzdxy", "dzdyy"},
+}
+
+// openInput opens the files as one input, which the caller must close.
+func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, want text.Want) (*input.Set, error) {
+	if names := columnNames[want]; len(flags.Columns) > len(names) {
+		return nil, usagef("--columns lists %d columns, but only %s are read", len(flags.Columns), strings.Join(names, ","))
+	}
+	if at := slices.Index(paths, input.Stdin); at >= 0 && slices.Contains(paths[at+1:], input.Stdin) {
+		return nil, usagef("standard input can be read only once")
+	}
+	files, err := input.Detect(paths...)
+	if err != nil {
+		return nil, err
+	}
+	if len(flags.Columns) > 0 && !slices.ContainsFunc(files, input.File.IsText) {
+		a.notice("--columns has no effect: no input is a text table")
+	}
+	if len(flags.Classes) > 0 && !slices.ContainsFunc(files, input.File.IsLAS) {
+		a.notice("--classes has no effect: no input is LAS or LAZ")
+	}
+	if slices.Contains(paths, input.Stdin) && isTerminal(os.Stdin) {
+		a.notice("reading standard input; end it with Ctrl-D")
+	}
+	flags.Want, flags.Workers, flags.Notice = want, a.cores(), a.notice
+	return input.Open(ctx, files, flags.Options)
+}

@@ -1,0 +1,203 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/format/meshread"
+	"github.com/splined/splined/internal/format/text"
+	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/client"
+	"github.com/splined/splined/pkg/core/mesh"
+)
+
+// job is one Fit, with its files open.
+type job struct {
+	header *pb.FitHeader
+	// Any of these may be nil.
+	samples *input.Set
+	mesh    *mesh.Cells
+	values  []float64
+	// names are the inputs, for errors from the server, which knows no files.
+	names []string
+}
+
+// check refuses a command line that no input could make right. It touches no file.
+func (f *fitFlags) check(header *pb.FitHeader, inputs []string) error {
+	resolved, err := resolve(header)
+	if err != nil {
+		return err
+	}
+	entry, err := catalog.Lookup(resolved.Options.Scheme)
+	if err != nil {
+		return err
+	}
+	_, sited := entry.Scheme.(scheme.Sited)
+	name, sized := wire.Name(resolved.Options.Scheme), len(resolved.Options.MeshSize) > 0
+	switch {
+	case f.values != "" && !sited:
+		return usagef("--values needs --scheme lagrange-quad or lagrange-tet, not %s", name)
+	case f.values != "" && (f.mesh == "" || len(inputs) > 0):
+		return usagef("--values needs --mesh, and takes the place of INPUT")
+	case f.mesh != "" && !entry.TakesMesh():
+		return usagef("the scheme %s has no use for --mesh", name)
+	case f.mesh != "" && sized:
+		return usagef("--mesh and --mesh-size do not go together: choose one")
+	case f.mesh == "" && !sized && entry.TakesMesh():
+		return usagef("the scheme %s needs --mesh-size or --mesh", name)
+	case len(inputs) == 0 && f.values == "" && header.Output != pb.Output_OUTPUT_SITES:
+		return usagef("no INPUT file is given")
+	}
+	return nil
+}
+
+// resolve checks a header as the server will.
+func resolve(header *pb.FitHeader) (*pb.FitHeader, error) {
+	resolved, err := engine.Resolve(header, 1, engine.DefaultMemory)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return resolved, nil
+}
+
+// openJob opens the files of a checked command line. The job must be closed.
+func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, inputs []string) (j *job, err error) {
+	header.Workers, header.Memory, header.Crs = int32(a.workers), int64(a.memory), f.input.CRS
+	j = &job{header: header}
+	if f.mesh != "" {
+		if j.mesh, err = readMesh(f.mesh); err != nil {
+			return nil, err
+		}
+		j.names = append(j.names, f.mesh)
+	}
+	if f.values != "" {
+		j.names = append(j.names, f.values)
+		if j.values, err = text.ReadValues(ctx, f.values, text.Options{Columns: f.input.Columns}); err == nil && len(j.values) == 0 {
+			err = fmt.Errorf("%s has no values", f.values)
+		}
+	}
+	if len(inputs) == 0 {
+		return j, err
+	}
+	flags := f.input
+	flags.Duplicates = header.Options.Duplicates
+	if j.samples, err = a.openInput(ctx, inputs, flags, columnsFor(header.Options)); err != nil {
+		return nil, err
+	}
+	j.names = append([]string{j.samples.Name()}, j.names...)
+	header.Crs, header.RasterInput = j.samples.CRS, j.samples.RasterInput()
+	if j.samples.LonLat() {
+		a.notice(j.samples.Name() + " seems to be in longitude and latitude; --crs EPSG:4326 would say so, and make slopes right")
+	}
+	if header.RasterInput != nil && header.Options.MaxEdge != 0 {
+		j.close()
+		return nil, usagef("--max-edge is for points and TINs: a raster marks its own holes")
+	}
+	return j, nil
+}
+
+func readMesh(path string) (*mesh.Cells, error) {
+	if _, err := input.Detect(path); err != nil {
+		return nil, err
+	}
+	return meshread.Read(path)
+}
+
+func (j *job) close() {
+	if j.samples != nil {
+		j.samples.Close()
+	}
+}
+
+// send is the job's client.Input. The mesh goes first, so that a bad one is refused early.
+func (j *job) send(ctx context.Context, send func(*pb.Chunk) error) error {
+	if j.mesh != nil {
+		for _, piece := range wire.MeshPieces(j.mesh) {
+			if err := send(&pb.Chunk{Data: &pb.Chunk_Mesh{Mesh: piece}}); err != nil {
+				return err
+			}
+		}
+	}
+	switch {
+	case j.values != nil:
+		return send(&pb.Chunk{Data: &pb.Chunk_Values{Values: &pb.Values{Values: j.values}}})
+	case j.samples != nil:
+		return j.samples.Chunks(ctx, send)
+	}
+	return nil
+}
+
+// sink takes a job's results.
+type sink interface {
+	start(*pb.Plan) error
+	shared([]byte) error
+	part(*pb.TilePart) error
+	finish(*pb.Summary) error
+	// abort leaves nothing behind, unless finish has succeeded.
+	abort()
+}
+
+// runJob runs a job into a sink and returns its summary.
+func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error) {
+	c, disconnect, err := a.connect()
+	if err != nil {
+		return nil, err
+	}
+	defer disconnect()
+	defer out.abort()
+	var plan *pb.Plan
+	upload := client.Input(func(ctx context.Context, send func(*pb.Chunk) error) error {
+		defer a.progress.show("planning", 0)
+		return j.send(ctx, func(chunk *pb.Chunk) error {
+			if j.samples != nil {
+				a.progress.show("reading", j.samples.Done())
+			}
+			return send(chunk)
+		})
+	})
+	summary, err := c.Fit(ctx, j.header, upload, client.Handler{
+		Plan: func(p *pb.Plan) error {
+			plan = p
+			a.progress.show("fitting", 0)
+			return out.start(p)
+		},
+		Shared: out.shared,
+		Part: func(part *pb.TilePart) error {
+			a.progress.show("fitting", float64(part.Tile+1)/float64(plan.GetTiles()))
+			return out.part(part)
+		},
+		Status: a.notice,
+	})
+	if err != nil {
+		return nil, a.blame(j, err)
+	}
+	a.progress.show("writing", 1)
+	if err := out.finish(summary); err != nil {
+		return nil, err
+	}
+	for _, warning := range summary.Warnings {
+		a.notice("warning: " + warning)
+	}
+	return newJobSummary(plan, summary), nil
+}
+
+// blame says which files, or which server, an error from the server is about.
+func (a *app) blame(j *job, err error) error {
+	s, fromServer := status.FromError(err)
+	switch {
+	case !fromServer:
+		return err
+	case s.Code() == codes.InvalidArgument || a.remote.address == "":
+		return fmt.Errorf("%s: %s", strings.Join(j.names, " with "), client.Describe(err))
+	}
+	return fmt.Errorf("the server at %s: %s", a.remote.address, client.Describe(err))
+}

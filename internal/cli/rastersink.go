@@ -1,0 +1,77 @@
+package cli
+
+import (
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/format/asciigrid"
+	"github.com/splined/splined/internal/format/geotiff"
+	"github.com/splined/splined/internal/format/picture"
+	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// rasterSink writes raster blocks in the format that the output's name asks for.
+type rasterSink struct {
+	output *output
+	codec  geotiff.Codec
+
+	writer  source.RasterWriter
+	widened []float64
+	summary *rasterSummary
+	anyData bool
+}
+
+func (s *rasterSink) start(plan *pb.Plan) error {
+	return s.create(wire.Grid(plan.Grid), plan.GetHeader().GetRaster(), plan.GetHeader().GetCrs())
+}
+
+func (s *rasterSink) create(grid geom.Grid, spec *pb.RasterSpec, system *pb.Crs) (err error) {
+	var writer source.RasterWriter
+	switch path := s.output.path; s.output.extension() {
+	case ".asc":
+		writer, err = asciigrid.Create(path, grid, asciigrid.Options{CRS: system, Type: spec.GetSampleType()})
+	case ".png":
+		writer, err = picture.Create(path, grid, picture.Options{CRS: system, Layer: spec.GetLayer()})
+	default:
+		writer, err = geotiff.Create(path, grid, geotiff.Options{CRS: system, Type: spec.GetSampleType(), Codec: s.codec, Layer: spec.GetLayer()})
+	}
+	if err == nil {
+		s.writer, s.summary = writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
+	}
+	return err
+}
+
+func (s *rasterSink) shared([]byte) error { return nil }
+
+func (s *rasterSink) part(part *pb.TilePart) error {
+	if part.GetBlock() == nil {
+		return nil
+	}
+	return s.write(part.GetBlock())
+}
+
+func (s *rasterSink) write(block *pb.RasterBlock) error {
+	samples := block.Float64Samples
+	if n := len(block.Float32Samples); n > 0 {
+		if cap(s.widened) < n {
+			s.widened = make([]float64, n)
+		}
+		samples = s.widened[:n]
+		for i, sample := range block.Float32Samples {
+			samples[i] = float64(sample)
+		}
+	}
+	if len(samples) == 0 {
+		return s.writer.Write(wire.Window(block), nil)
+	}
+	s.anyData = true
+	return s.writer.Write(wire.Window(block), samples)
+}
+
+func (s *rasterSink) finish(*pb.Summary) error { return s.writer.Commit() }
+
+func (s *rasterSink) abort() {
+	if s.writer != nil {
+		s.writer.Abort()
+	}
+}

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/surface"
+	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// stored is an open .spl file.
+type stored struct {
+	*spl.File
+	path    string
+	header  *pb.FitHeader
+	surface *surface.Surface
+}
+
+func coarsenFlag(c *cobra.Command, levels *int) {
+	countFlag(c, levels, "coarsen", "for a compressed surface, leave out this many of the finest levels of detail", 0, 64)
+}
+
+// openStored opens a .spl file, which the caller must close.
+func (a *app) openStored(path string, coarsen int) (*stored, error) {
+	files, err := input.Detect(path)
+	if err != nil {
+		return nil, err
+	}
+	if files[0].Stream {
+		return nil, fmt.Errorf("%s: a .spl is read from a file, not from a pipe", files[0].Name())
+	}
+	file, err := spl.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	s := &stored{File: file, path: path, header: file.Plan.Header}
+	if scheme := s.header.Options.Scheme; coarsen > 0 && !s.compressed() {
+		err = usagef("--coarsen is for compressed surfaces; %s is %s, which has one level of detail", path, wire.Name(scheme))
+	} else {
+		s.surface, err = file.Surface(coarsen, a.budget()/4)
+	}
+	if err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *stored) compressed() bool { return s.header.Options.Scheme == pb.Scheme_SCHEME_HIERARCHY }
+func (s *stored) volume() bool     { return isVolume(s.header.Options) }
+
+// window is the part of the plane that the file was fitted for.
+func (s *stored) window() geom.Rect { return wire.Rect(s.header.Window) }

@@ -1,0 +1,199 @@
+package cli
+
+import (
+	"strings"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/core/geom"
+)
+
+// The JSON keys of the summaries are promised for good: add to them, but never rename one.
+
+// written describes the file that a command made.
+type written struct {
+	Output  string  `json:"output"`
+	Bytes   int64   `json:"bytes"`
+	Seconds float64 `json:"seconds"`
+}
+
+func (a *app) wrote(o *output) written { return written{o.path, o.size(), a.seconds()} }
+
+func (w written) describe(t *table) {
+	t.add("wrote", "%s, %s bytes, in %.2f s", w.Output, grouped(w.Bytes), w.Seconds)
+}
+
+// jobSummary is the summary of grid, fit and compress.
+type jobSummary struct {
+	written
+	fitSummary
+	Triangulated int64          `json:"triangulated"`
+	Raster       *rasterSummary `json:"raster,omitempty"`
+}
+
+func newJobSummary(plan *pb.Plan, summary *pb.Summary) *jobSummary {
+	return &jobSummary{fitSummary: newFitSummary(plan, summary), Triangulated: summary.Triangulated}
+}
+
+func (s *jobSummary) describe(t *table) {
+	s.fitSummary.describe(t)
+	s.Raster.describe(t)
+	s.written.describe(t)
+}
+
+// fitSummary is what a job says about its surface, and what a .spl file keeps of that.
+type fitSummary struct {
+	Scheme     string         `json:"scheme"`
+	Options    optionsSummary `json:"options"`
+	CRS        *crsSummary    `json:"crs"`
+	Bounds     [4]float64     `json:"bounds"`
+	Samples    int64          `json:"samples"`
+	Skipped    int64          `json:"skipped"`
+	Duplicates int64          `json:"duplicates"`
+	Fallbacks  int64          `json:"fallbacks"`
+	Tiles      int64          `json:"tiles"`
+	// Values and SizeRatio, which is samples a value, are for a second stage.
+	Values    int64         `json:"values,omitempty"`
+	SizeRatio float64       `json:"size_ratio,omitempty"`
+	Error     *errorSummary `json:"error,omitempty"`
+	*compressionSummary
+	Warnings []string `json:"warnings"`
+}
+
+type compressionSummary struct {
+	Tolerance     float64 `json:"tolerance"`
+	Exceptions    int64   `json:"exceptions"`
+	BitsPerSample float64 `json:"bits_per_sample"`
+	// Ratio is RawBytes, the size of the samples as bare numbers, over the size of the file.
+	RawBytes int64   `json:"raw_bytes"`
+	Ratio    float64 `json:"ratio"`
+}
+
+func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
+	options := plan.GetHeader().GetOptions()
+	s := fitSummary{
+		Scheme: wire.Name(options.GetScheme()), Options: newOptionsSummary(options),
+		CRS: newCRSSummary(plan.GetHeader().GetCrs()), Bounds: planBounds(plan),
+		Samples: summary.Samples, Skipped: summary.Skipped, Duplicates: summary.Duplicates, Fallbacks: summary.Fallbacks,
+		Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
+	}
+	if s.Values > 0 {
+		s.SizeRatio = float64(s.Samples) / float64(s.Values)
+	}
+	if e := summary.Error; e != nil {
+		s.Error = &errorSummary{Samples: e.Samples, Max: e.Max, RMS: e.Rms}
+	}
+	if options.GetScheme() == pb.Scheme_SCHEME_HIERARCHY {
+		s.compressionSummary = &compressionSummary{
+			Tolerance: options.Tolerance, Exceptions: summary.Exceptions, RawBytes: s.Samples * sampleBytes(plan.Header.RasterInput),
+		}
+	}
+	return s
+}
+
+// sampleBytes is the size of a sample as bare numbers: a raster's own type, or x, y and z as doubles.
+func sampleBytes(raster *pb.RasterInput) int64 {
+	switch {
+	case raster == nil:
+		return 24
+	case raster.SampleType == pb.SampleType_SAMPLE_TYPE_FLOAT64:
+		return 8
+	}
+	return 4
+}
+
+// stored takes the size of the surface's .spl file.
+func (s *fitSummary) stored(bytes int64) {
+	if s.compressionSummary != nil && bytes > 0 && s.Samples > 0 {
+		s.BitsPerSample, s.Ratio = 8*float64(bytes)/float64(s.Samples), float64(s.RawBytes)/float64(bytes)
+	}
+}
+
+func (s *fitSummary) describe(t *table) {
+	t.add("samples", "%s, in %s", grouped(s.Samples), describeBounds(s.Bounds))
+	t.addCount("skipped", s.Skipped, "without a height or value (NaN)")
+	t.addCount("duplicates", s.Duplicates, "merged ("+s.Options.Duplicates+")")
+	s.CRS.describe(t)
+	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
+	t.addCount("fallbacks", s.Fallbacks, "vertices took a simpler estimate")
+	if s.Values > 0 && s.compressionSummary == nil {
+		t.add("values", "%s, a size ratio of %.3g", grouped(s.Values), s.SizeRatio)
+	}
+	s.Error.describe(t)
+	if s.compressionSummary != nil {
+		t.add("tolerance", "%g, with %s exceptions", s.Tolerance, grouped(s.Exceptions))
+		if s.Ratio > 0 {
+			t.add("size", "%.3f bits a sample, a ratio of %.1f", s.BitsPerSample, s.Ratio)
+		}
+	}
+}
+
+type errorSummary struct {
+	Samples int64   `json:"samples"`
+	Max     float64 `json:"max"`
+	RMS     float64 `json:"rms"`
+}
+
+func (e *errorSummary) describe(t *table) {
+	if e != nil {
+		t.add("error", "maximum %.6g, RMS %.6g, at %s samples", e.Max, e.RMS, grouped(e.Samples))
+	}
+}
+
+type crsSummary struct {
+	Name       string `json:"name"`
+	EPSG       int32  `json:"epsg,omitempty"`
+	Geographic bool   `json:"geographic"`
+}
+
+func newCRSSummary(c *pb.Crs) *crsSummary {
+	if c == nil {
+		return nil
+	}
+	return &crsSummary{Name: crs.Name(c), EPSG: c.Epsg, Geographic: c.Geographic}
+}
+
+func (c *crsSummary) describe(t *table) {
+	if c != nil {
+		t.add("system", "%s", c.Name)
+	}
+}
+
+type rasterSummary struct {
+	Columns int        `json:"columns"`
+	Rows    int        `json:"rows"`
+	Cell    [2]float64 `json:"cell"`
+	Bounds  [4]float64 `json:"bounds"`
+	Type    string     `json:"type"`
+	Layer   string     `json:"layer,omitempty"`
+}
+
+func newRasterSummary(grid geom.Grid, sampleType pb.SampleType, layer pb.Layer) *rasterSummary {
+	r := &rasterSummary{
+		Columns: grid.Columns, Rows: grid.Rows, Cell: [2]float64{grid.ColumnStep.Norm(), grid.RowStep.Norm()},
+		Bounds: corners(grid.Bounds()), Type: wire.Name(sampleType),
+	}
+	if layer != pb.Layer_LAYER_UNSPECIFIED {
+		r.Layer = wire.Name(layer)
+	}
+	return r
+}
+
+func (r *rasterSummary) describe(t *table) {
+	if r != nil {
+		t.add("raster", "%d × %d cells of %.10g × %.10g, %s %s", r.Columns, r.Rows, r.Cell[0], r.Cell[1], r.Type, r.Layer)
+	}
+}
+
+// corners returns a rectangle in the order of --bounds.
+func corners(r geom.Rect) [4]float64 { return [4]float64{r.Min.X, r.Min.Y, r.Max.X, r.Max.Y} }
+
+func describeBounds(b [4]float64) string {
+	return plain(b[0]) + "," + plain(b[1]) + "," + plain(b[2]) + "," + plain(b[3])
+}
+
+func planBounds(plan *pb.Plan) [4]float64 {
+	b := plan.GetBounds()
+	return [4]float64{b.GetMinX(), b.GetMinY(), b.GetMaxX(), b.GetMaxY()}
+}

@@ -1,0 +1,32 @@
+package spl
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/splined/splined/internal/surface"
+	"github.com/splined/splined/internal/tile"
+)
+
+// Surface is Compact.Open with errors that name the file.
+func (f *File) Surface(coarsen int, memory int64) (*surface.Surface, error) {
+	decoder, err := f.Open(coarsen, 0)
+	if err != nil {
+		return nil, f.undecodable(err)
+	}
+	return surface.New(decoder.Layout, func(ctx context.Context, i int) (tile.Tile, error) {
+		t, err := decoder.Load(ctx, i)
+		if err != nil {
+			return nil, f.undecodable(err)
+		}
+		return t, nil
+	}, memory), nil
+}
+
+func (f *File) undecodable(err error) error {
+	if errors.Is(err, ErrDamaged) || strings.HasPrefix(err.Error(), f.name+": ") {
+		return err
+	}
+	return f.damaged("%v", err)
+}
