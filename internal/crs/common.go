@@ -96,6 +96,7 @@ var nationalGrids = []struct {
 	{3577, 4283, "Australian Albers", albers, parameters{0, 132, 1, 0, 0, -18, -36}},
 	{3031, 4326, "Antarctic Polar Stereographic", polarStereographic, parameters{-71, 0, 1}},
 	{3413, 4326, "NSIDC Sea Ice Polar Stereographic North", polarStereographic, parameters{70, -45, 1}},
+	{3857, 4326, "Pseudo-Mercator", webMercator, parameters{0, 0, 1}},
 	{3395, 4326, "World Mercator", mercator, parameters{0, 0, 1}},
 }
 

@@ -56,7 +56,7 @@ func ToGeoKeys(c *pb.Crs) GeoKeys {
 		keys.setShort(keyModel, modelProjected)
 		keys.setCode(keyProjected, s.code)
 	case len(keys) > 0:
-	case s.defined():
+	case s.defined() && (s.geographic || s.method.transform != 0):
 		keys.addDefinition(s)
 	case c.GetWkt() != "":
 		keys.setShort(keyModel, userDefined)
@@ -198,8 +198,8 @@ func (k keySet) addUnit(metres float64) {
 
 func (k keySet) addVertical(v vertical) {
 	k.setCode(keyVertical, v.code)
+	k.setText(keyVerticalName, v.name)
 	if v.code == 0 {
-		k.setText(keyVerticalName, v.name)
 		k.setCode(keyVerticalDatum, v.datumCode)
 	}
 	if v.unit != unitOfCode(verticalCodes, v.code) {

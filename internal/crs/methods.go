@@ -62,7 +62,7 @@ func roleByName(name string) (role, bool) {
 type method struct {
 	// name is that of WKT 1; aliases are folded names from ESRI and WKT 2.
 	name, aliases string
-	// transform is the value of ProjCoordTransGeoKey.
+	// transform is the value of ProjCoordTransGeoKey, or 0 if it has none.
 	transform int
 	slots     []slot
 }
@@ -97,10 +97,11 @@ var (
 		{latitude, "latitude_of_origin", 3081}, {longitude, "central_meridian", 3095}, {scale, "scale_factor", 3092}}, falseOrigin)}
 	mercator         = &method{"Mercator_1SP", "mercatorvarianta", 7, scaledOrigin}
 	mercatorParallel = &method{"Mercator_2SP", "mercatorvariantb mercator", 7, slices.Concat(naturalOrigin, parallels[:1])}
+	webMercator      = &method{"Popular_Visualisation_Pseudo_Mercator", "", 0, naturalOrigin}
 
 	methods = []*method{
 		transverseMercator, lambertOneParallel, lambertConic, albers, lambertAzimuthal,
-		obliqueStereographic, obliqueMercator, polarStereographic, mercator, mercatorParallel,
+		obliqueStereographic, obliqueMercator, polarStereographic, mercator, mercatorParallel, webMercator,
 		{"Hotine_Oblique_Mercator", "hotineobliquemercatorvarianta", 3, oblique},
 		{"Azimuthal_Equidistant", "modifiedazimuthalequidistant", 12, centre},
 		{"Cassini_Soldner", "cassini", 18, naturalOrigin},
@@ -125,7 +126,7 @@ func methodByName(name string) *method {
 
 func methodByTransform(transform int) *method {
 	for _, m := range methods {
-		if m.transform == transform {
+		if m.transform == transform && transform != 0 {
 			return m
 		}
 	}

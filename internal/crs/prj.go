@@ -61,11 +61,19 @@ func PRJ(c *pb.Crs) string {
 		return ""
 	}
 	s := describe(c)
-	// Readers of .prj files know only version 1, whose keywords end in CS.
-	if keyword, _, _ := strings.Cut(c.GetWkt(), "["); keyword != "" && (strings.HasSuffix(keyword, "CS") || !s.defined()) {
+	if isVersion1(c.GetWkt()) || c.GetWkt() != "" && !s.defined() {
 		return c.GetWkt()
 	}
 	return s.wkt()
+}
+
+// FitsPRJ reports whether other programs will learn the whole system from its .prj.
+func FitsPRJ(c *pb.Crs) bool { return c == nil || isVersion1(c.GetWkt()) || describe(c).defined() }
+
+// isVersion1 tells the only version that readers of .prj files know, by its keywords that end in CS.
+func isVersion1(wkt string) bool {
+	keyword, _, _ := strings.Cut(wkt, "[")
+	return strings.HasSuffix(keyword, "CS")
 }
 
 func codeName(code int) string { return fmt.Sprintf("EPSG:%d", code) }

@@ -28,6 +28,14 @@ type Options struct {
 	Type pb.SampleType
 }
 
+// Notice returns what the user should be told about a grid written in the system, or "".
+func Notice(c *pb.Crs) string {
+	if crs.FitsPRJ(c) {
+		return ""
+	}
+	return fmt.Sprintf("other programs may not recognise %s from the .prj; a .tif carries it in full", crs.Name(c))
+}
+
 type writer struct {
 	path    string
 	grid    geom.Grid
