@@ -41,7 +41,7 @@ func NewLattice(job *scheme.Job, bounds geom.Box, axes, perBox int) (Lattice, er
 	}
 	if total > float64(job.MaxMeshCells) || max(counts[0], counts[1], counts[2]) > maxAxisCells {
 		return Lattice{}, fault.Exhaustedf("--max-mesh-cells",
-			"a mesh size of %g over an extent of %g makes %.3g cells, but the limit is %d: choose a larger size",
+			"a mesh size of %g over an extent of %.6g makes %.3g cells, but the limit is %d: choose a larger size",
 			sizes[0], widest, total, job.MaxMeshCells)
 	}
 	if widest == 0 {
