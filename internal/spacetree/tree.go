@@ -46,14 +46,21 @@ func (t *Tree) bound(node int, ids []int32, box func(int32) geom.Box) geom.Box {
 }
 
 // Search visits the boxes that meet b, and a few beside them, until visit returns false.
-func (t *Tree) Search(b geom.Box, visit func(i int32) bool) { t.search(1, t.ids, &b, visit) }
+func (t *Tree) Search(b geom.Box, visit func(i int32) bool) {
+	if meet(&t.nodes[1], &b) {
+		t.search(1, t.ids, &b, visit)
+	}
+}
+
+// meet is geom.Box.Meets without its copies, which take half the time of a search.
+func meet(a, b *geom.Box) bool {
+	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y && a.Min.Z <= b.Max.Z && b.Min.Z <= a.Max.Z
+}
 
 func (t *Tree) search(node int, ids []int32, b *geom.Box, visit func(int32) bool) bool {
-	if !t.nodes[node].Meets(*b) {
-		return true
-	}
 	if half := len(ids) / 2; len(ids) > leafSize {
-		return t.search(2*node, ids[:half], b, visit) && t.search(2*node+1, ids[half:], b, visit)
+		return (!meet(&t.nodes[2*node], b) || t.search(2*node, ids[:half], b, visit)) &&
+			(!meet(&t.nodes[2*node+1], b) || t.search(2*node+1, ids[half:], b, visit))
 	}
 	for _, id := range ids {
 		if !visit(id) {

@@ -74,6 +74,9 @@ func run(ctx context.Context, job *scheme.Job) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if job.TilePoints < 100 { // small tiles are fitted as on another machine, from a copy of the plan
+		plan = new(*plan)
+	}
 	fitter, err := s.Fitter(ctx, job, plan)
 	if err != nil {
 		return nil, err

@@ -81,7 +81,6 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 	for name, err := range map[string]error{
 		"too few values":  second(pair.Interpolate(nil)),
 		"NaN":             second(pair.Interpolate(slices.Repeat([]float64{math.NaN()}, pair.Count()))),
-		"tied ranks":      second(Restore(Layout{layout.Mesh, make([]Rank, 48), layout.Own})),
 		"too few ranks":   second(Restore(Layout{layout.Mesh, nil, layout.Own})),
 		"unknown cell":    second(Restore(Layout{layout.Mesh, layout.Ranks, []int32{48}})),
 		"repeated cell":   unordered,

@@ -76,11 +76,9 @@ func (g Grid) Pair(low, high [3]int) (*Pair, error) {
 			ranks = append(ranks, period[6*(cell[0]&1+2*(cell[1]&1)+4*(cell[2]&1))+path])
 		}
 	})
-	pair, err := newPair(p, ranks, own)
-	if err == nil {
-		pair.block = inner
-	}
-	return pair, err
+	pair := newPair(p, ranks, own)
+	pair.block = inner
+	return pair, nil
 }
 
 // Mesh returns the tetrahedra of the whole lattice, in the order in which a pair numbers them.

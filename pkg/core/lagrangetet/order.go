@@ -1,7 +1,7 @@
 package lagrangetet
 
 // Rank is a tetrahedron's place in the two orderings. A vertex or an edge belongs to the
-// tetrahedron of least rank that has it.
+// tetrahedron of least rank that has it, or to the first of several.
 //
 // On a general mesh the ranks are the paper's classes, A0 to A4 and B0 to B6. The order
 // within a class is not needed: by Lemmas 4.2 and 4.4, an owner is in a lower class than

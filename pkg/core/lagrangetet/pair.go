@@ -1,7 +1,6 @@
 package lagrangetet
 
 import (
-	"errors"
 	"slices"
 	"sync"
 
@@ -38,8 +37,8 @@ type Pair struct {
 	// block is set on a Freudenthal partition, where points are located without the tree.
 	block *block
 	tree  func() *spacetree.Tree
-	// blankNeeds holds zeroed *[]uint8, so that a part costs only its own size.
-	blankNeeds sync.Pool
+	// blanks holds zeroed *scratch, so that a part costs only its own size.
+	blanks sync.Pool
 }
 
 // NewPair makes the pair of a whole mesh. Its tetrahedra may have either orientation, and must meet
@@ -53,18 +52,20 @@ func NewPair(cells *mesh.Cells) (*Pair, error) {
 	if err := p.checkOverlap(); err != nil {
 		return nil, err
 	}
-	return newPair(p, p.rank(), upTo(len(p.corners)))
+	return newPair(p, p.rank(), upTo(len(p.corners))), nil
 }
 
-func newPair(linked partition, ranks []Rank, own []int32) (*Pair, error) {
+func newPair(linked partition, ranks []Rank, own []int32) *Pair {
 	p := &Pair{partition: linked, ranks: ranks, own: own, needs: make([]uint8, len(ranks))}
 	all := upTo(len(ranks))
 	p.ballOrder = sortByByte(all, func(t int32) uint8 { return ranks[t].Vertex })
 	p.tubeOrder = sortByByte(all, func(t int32) uint8 { return ranks[t].Edge })
 	p.vertexOwner = owners(p.ballOrder, len(p.shapes), func(t int32) []int32 { return p.corners[t][:] })
 	p.edgeOwner = owners(p.tubeOrder, p.edgeCount, func(t int32) []int32 { return p.edges[t][:] })
-	if _, err := p.trace(own, p.needs); err != nil {
-		return nil, err
+	if len(own) == len(ranks) {
+		p.needAll()
+	} else {
+		p.trace(own, p.needs)
 	}
 	p.ballOrder = slices.Clone(slices.DeleteFunc(p.ballOrder, func(t int32) bool { return p.needs[t]&needBalls == 0 }))
 	p.tubeOrder = slices.Clone(slices.DeleteFunc(p.tubeOrder, func(t int32) bool { return p.needs[t]&needTubes == 0 }))
@@ -75,54 +76,58 @@ func newPair(linked partition, ranks []Rank, own []int32) (*Pair, error) {
 	p.tree = sync.OnceValue(func() *spacetree.Tree {
 		return spacetree.New(len(own), func(i int32) geom.Box { return p.Bounds(int(i)) })
 	})
-	p.blankNeeds.New = func() any {
-		needs := make([]uint8, len(ranks))
-		return &needs
-	}
-	return p, nil
+	return p
 }
 
-var errTiedRanks = errors.New("two tetrahedra of the same rank would own one vertex or edge")
+// needAll is trace for a pair with no halo, where every owner is needed.
+func (p *Pair) needAll() {
+	for t := range p.needs {
+		p.needs[t] = needPatches
+	}
+	for _, t := range p.vertexOwner {
+		p.needs[t] |= needBalls
+	}
+	for _, t := range p.edgeOwner {
+		p.needs[t] |= needTubes
+	}
+}
 
 // trace follows the flow of data back from some tetrahedra. It notes what is needed of
 // each one that it meets, and returns them. They lie within the paper's star bound.
-func (p *Pair) trace(own []int32, needs []uint8) (met []int32, err error) {
-	// Each step goes to a lower rank, so the recursion is shallow.
-	var need func(t int32, what uint8)
-	need = func(t int32, what uint8) {
+func (p *Pair) trace(own []int32, needs []uint8) (met []int32) {
+	met = append(make([]int32, 0, len(own)+len(own)/2), own...)
+	for _, t := range own {
+		needs[t] = needPatches
+	}
+	// waiting holds those whose own needs are still to be followed.
+	waiting := slices.Clone(own)
+	need := func(t int32, what uint8) {
 		if needs[t] == 0 {
 			met = append(met, t)
 		}
-		if needs[t] |= what; what == needShape {
-			return
+		if needs[t]&(what|needPatches) == 0 && what != needShape {
+			waiting = append(waiting, t)
 		}
+		needs[t] |= what
+	}
+	for next := 0; next < len(waiting); next++ {
+		t := waiting[next]
 		for _, v := range &p.corners[t] {
-			if owner := p.vertexOwner[v]; owner != t && p.ranks[owner].Vertex == p.ranks[t].Vertex {
-				err = errTiedRanks
-			} else if needs[owner]&needBalls == 0 {
-				need(owner, needBalls)
-			}
+			need(p.vertexOwner[v], needBalls)
 		}
-		if what == needBalls {
-			return
+		if needs[t]&(needPatches|needTubes) == 0 {
+			continue
 		}
 		for _, e := range &p.edges[t] {
-			if owner := p.edgeOwner[e]; owner != t && p.ranks[owner].Edge == p.ranks[t].Edge {
-				err = errTiedRanks
-			} else if needs[owner]&needTubes == 0 {
-				need(owner, needTubes)
-			}
+			need(p.edgeOwner[e], needTubes)
 		}
 		for i, across := range &p.across[t] {
-			if across != none && needs[across>>2] == 0 && (what == needPatches || p.ownedEdges(t, i) == 1) {
+			if across != none && (needs[t]&needPatches != 0 || p.ownedEdges(t, i) == 1) {
 				need(across>>2, needShape)
 			}
 		}
 	}
-	for _, t := range own {
-		need(t, needPatches)
-	}
-	return met, err
+	return met
 }
 
 // ownedEdges returns how many edges of face i are not marked in tetrahedron t.

@@ -18,8 +18,9 @@ type builder struct {
 	incentre [4]float64
 	apex     geom.Point3
 	inner    [4][4]float64
-	// nearApex[i] is b(vᵢ,T,T).
+	// nearApex[i] is b(vᵢ,T,T), and atApex is b(T,T,T).
 	nearApex [4]float64
+	atApex   float64
 
 	cone         cone
 	vertices     [4]geom.Point3
@@ -78,7 +79,7 @@ func (m *builder) start(t int32) bool {
 		}
 		m.nearApex[i] = mix4(&m.incentre, &m.inner[i])
 	}
-	m.coefficients[0] = mix4(&m.incentre, &m.nearApex)
+	m.atApex = mix4(&m.incentre, &m.nearApex)
 	return true
 }
 
@@ -140,9 +141,9 @@ func (m *builder) piece(without int) [3]int {
 	if c.reversed {
 		p, q = q, p
 	}
-	m.vertices = [4]geom.Point3{m.apex, c.points[p], c.points[q], c.points[r]}
+	m.vertices[0], m.vertices[1], m.vertices[2], m.vertices[3] = m.apex, c.points[p], c.points[q], c.points[r]
 	net, base := &m.coefficients, &c.base
-	net[1], net[2], net[3] = c.nearApex[p], c.nearApex[q], c.nearApex[r]
+	net[0], net[1], net[2], net[3] = m.atApex, c.nearApex[p], c.nearApex[q], c.nearApex[r]
 	net[4], net[5], net[6] = c.inner[p][p], c.inner[p][q], c.inner[p][r]
 	net[7], net[8], net[9] = c.inner[q][q], c.inner[q][r], c.inner[r][r]
 	net[10], net[11], net[12] = base[slot[p][p][p]], base[slot[p][p][q]], base[slot[p][p][r]]
@@ -165,10 +166,8 @@ func (s *Spline) PatchesIn(window geom.Box, yield func(*bezier.Tetrahedron) bool
 func (s *Spline) patches(wanted func(i int) bool, yield func(*bezier.Tetrahedron) bool) {
 	m := &builder{spline: s}
 	var patch bezier.Tetrahedron
-	var coefficients [20]float64
 	send := func() bool {
-		coefficients = m.coefficients
-		patch = bezier.Tetrahedron{Degree: 3, Vertices: m.vertices, Coefficients: coefficients[:]}
+		patch.Degree, patch.Vertices, patch.Coefficients = 3, m.vertices, m.coefficients[:]
 		return yield(&patch)
 	}
 	for n, t := range s.pair.own {

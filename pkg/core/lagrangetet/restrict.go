@@ -41,7 +41,7 @@ func Restore(l Layout) (*Pair, error) {
 	if err := checkRising(l.Own, len(p.corners)); err != nil {
 		return nil, err
 	}
-	return newPair(p, l.Ranks, l.Own)
+	return newPair(p, l.Ranks, l.Own), nil
 }
 
 func checkRising(tetrahedra []int32, count int) error {
@@ -53,6 +53,12 @@ func checkRising(tetrahedra []int32, count int) error {
 		previous = t
 	}
 	return nil
+}
+
+// scratch has an entry for each tetrahedron and each vertex.
+type scratch struct {
+	needs  []uint8
+	number []int32
 }
 
 // Restrict returns a pair of just some tetrahedra, listed in rising order, with the halo on
@@ -69,9 +75,12 @@ func (p *Pair) Restrict(tetrahedra []int32) (part *Pair, sites []int32, err erro
 	for k, i := range tetrahedra {
 		own[k] = p.own[i]
 	}
-	blank := p.blankNeeds.Get().(*[]uint8)
-	needs := *blank
-	met, _ := p.trace(own, needs) // these ranks have been traced without error before
+	blank, pooled := p.blanks.Get().(*scratch)
+	if !pooled {
+		blank = &scratch{make([]uint8, len(p.corners)), make([]int32, len(p.places))}
+	}
+	needs := blank.needs
+	met := p.trace(own, needs)
 	slices.Sort(met)
 	ranks := make([]Rank, len(met))
 	own = own[:0]
@@ -87,37 +96,40 @@ func (p *Pair) Restrict(tetrahedra []int32) (part *Pair, sites []int32, err erro
 		}
 		needs[t] = 0
 	}
-	p.blankNeeds.Put(blank)
-
-	piece := p.extract(met)
+	piece := p.extract(met, blank.number)
+	p.blanks.Put(blank)
 	if err := piece.link(); err != nil {
 		return nil, nil, err
 	}
-	part, err = newPair(piece, ranks, own)
-	return part, sites, err
+	return newPair(piece, ranks, own), sites, nil
 }
 
-// extract copies some tetrahedra. Their vertices keep their order, on which rounding depends.
-func (p *partition) extract(tetrahedra []int32) partition {
-	number := make(map[int32]int32, len(tetrahedra)/4)
+// extract copies some tetrahedra. Their vertices keep their order, on which rounding
+// depends. number is all zero before and after.
+func (p *partition) extract(tetrahedra, number []int32) partition {
+	piece := partition{corners: make([][4]int32, len(tetrahedra))}
 	var used []int32
-	for _, t := range tetrahedra {
+	for k, t := range tetrahedra {
+		piece.corners[k] = p.corners[t]
 		for _, v := range &p.corners[t] {
-			if _, known := number[v]; !known {
-				number[v], used = 0, append(used, v)
+			if number[v] == 0 {
+				number[v], used = 1, append(used, v)
 			}
 		}
 	}
 	slices.Sort(used)
-	vertices := make([]geom.Point3, len(used))
+	piece.places = make([]geom.Point3, len(used))
+	piece.shapes = piece.places
 	for k, v := range used {
-		vertices[k], number[v] = p.places[v], int32(k)
+		piece.places[k], number[v] = p.places[v], int32(k)
 	}
-	piece := partition{places: vertices, shapes: vertices, corners: make([][4]int32, len(tetrahedra))}
-	for k, t := range tetrahedra {
-		for i, v := range &p.corners[t] {
+	for k := range piece.corners {
+		for i, v := range &piece.corners[k] {
 			piece.corners[k][i] = number[v]
 		}
+	}
+	for _, v := range used {
+		number[v] = 0
 	}
 	return piece
 }

@@ -48,7 +48,7 @@ func TestGridRadiusHoldsAtEveryKindOfBoundary(t *testing.T) {
 		pair := whole(g)
 		needs, all := make([]uint8, pair.Len()), upTo(pair.Len())
 		for cell := range pair.Len() / 6 {
-			for _, other := range must(pair.trace(all[6*cell:][:6], needs)) {
+			for _, other := range pair.trace(all[6*cell:][:6], needs) {
 				needs[other] = 0
 				d := pair.shapes[pair.corners[other][0]].Sub(pair.shapes[pair.corners[6*cell][0]])
 				radius = max(radius, int(max(d.X, d.Y, d.Z, -d.X, -d.Y, -d.Z)))
@@ -88,5 +88,17 @@ func TestEachCellOfAGridGivesTheBitsOfTheWhole(t *testing.T) {
 	})
 	if !slices.Equal(got, tetkit.Collect(spline.Patches)) || count != pair.Count() {
 		t.Errorf("%d sites of %d, or other bits", count, pair.Count())
+	}
+}
+
+func TestAnyRanksAndAnyPartMakeAPair(t *testing.T) {
+	layout := must(must(NewPair(must(cubes(2, 2, 2).Mesh()))).Layout())
+	layout.Ranks = make([]Rank, len(layout.Ranks))
+	pair := must(Restore(layout))
+	if worst := worstError(pair, func(p geom.Point3) float64 { return p.X * p.Y * p.Z }); !(worst < 1e-10) {
+		t.Errorf("with tied ranks, a cubic is off by %g", worst)
+	}
+	if empty, sites, err := pair.Restrict(nil); err != nil || len(sites) != 0 || len(tetkit.Collect(must(empty.Interpolate(nil)).Patches)) != 0 {
+		t.Errorf("an empty part has the sites %v, or patches: %v", sites, err)
 	}
 }

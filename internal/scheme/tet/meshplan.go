@@ -4,13 +4,15 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
+	"sync"
+	"weak"
 
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/spacetree"
-	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/lagrangetet"
 )
@@ -55,8 +57,8 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 		Exclusive: true, Private: appendRanks(nil, layout), Warnings: sliverWarnings(pair),
 		TileMemory: cellBytes * int64(min(2*perTile+20000, pair.Len())),
 	}
-	bounds := geom.Bounds3()
-	for _, cells := range cut(pair, (pair.Len()+perTile-1)/perTile) {
+	bounds, planned := geom.Bounds3(), cutMesh{pair, cut(pair, (pair.Len()+perTile-1)/perTile)}
+	for _, cells := range planned.cells {
 		region := geom.Bounds3()
 		for _, t := range cells {
 			region = region.Union(pair.Bounds(int(t)))
@@ -71,7 +73,31 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	key := weak.Make(plan)
+	justPlanned.Store(key, planned)
+	runtime.AddCleanup(plan, func(key weak.Pointer[scheme.Plan]) { justPlanned.Delete(key) }, key)
 	return plan, nil
+}
+
+// cutMesh is a whole mesh, and the tetrahedra of each tile.
+type cutMesh struct {
+	whole *lagrangetet.Pair
+	cells [][]int32
+}
+
+// justPlanned hands the cutMesh of a plan on to a fitter in the same process. Its keys
+// are weak pointers to plans, so a job that ends between the two leaves nothing behind.
+var justPlanned sync.Map
+
+func plannedMesh(job *scheme.Job, plan *scheme.Plan) (cutMesh, error) {
+	if planned, found := justPlanned.LoadAndDelete(weak.Make(plan)); found {
+		return planned.(cutMesh), nil
+	}
+	whole, err := restore(job.Input.Mesh, plan.Private)
+	if err != nil {
+		return cutMesh{}, fmt.Errorf("the plan does not fit the mesh: %w", err)
+	}
+	return cutMesh{whole, cut(whole, len(plan.Regions))}, nil
 }
 
 func checkValues(values []float64, pair *lagrangetet.Pair) error {
@@ -130,69 +156,4 @@ func cut(pair *lagrangetet.Pair, tiles int) (cells [][]int32) {
 		cells = append(cells, numbers)
 	}
 	return cells
-}
-
-// meshJob fits the tiles of a user's mesh, from a first stage or else from given values.
-type meshJob struct {
-	whole   *lagrangetet.Pair
-	cells   [][]int32
-	regions []geom.Box
-	first   *firstStage
-	given   []float64
-}
-
-func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan) (scheme.Fitter, error) {
-	whole, err := restore(job.Input.Mesh, plan.Private)
-	if err != nil {
-		return nil, fmt.Errorf("the plan does not fit the mesh: %w", err)
-	}
-	j := &meshJob{whole: whole, cells: cut(whole, len(plan.Regions)), regions: plan.Regions, given: job.Input.Values}
-	if job.Input.Cloud == nil {
-		err = checkValues(j.given, whole)
-	} else {
-		j.first, err = newFirstStage(ctx, job)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return j.fit, nil
-}
-
-func (j *meshJob) fit(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
-	var stats scheme.Stats
-	part, sites, err := j.whole.Restrict(j.cells[i])
-	if err != nil {
-		return nil, stats, err
-	}
-	values, err := j.values(ctx, part, sites)
-	if err != nil {
-		return nil, stats, err
-	}
-	v, err := newVolume(part, layoutAppender(part), values)
-	if err != nil {
-		return nil, stats, fault.Invalidf("mesh", "%w", err)
-	}
-	if stats.Values = int64(part.OwnCount()); j.first == nil {
-		return v, stats, ctx.Err()
-	}
-	// A point that several tiles hold is measured by that of the first tetrahedron.
-	err = j.first.measure(ctx, j.regions[i], func(p geom.Point3) (float64, bool) {
-		t, inside := j.whole.Locate(p)
-		if _, own := slices.BinarySearch(j.cells[i], int32(t)); !inside || !own {
-			return 0, false
-		}
-		return v.valueAt(p)
-	}, &stats)
-	return v, stats, err
-}
-
-func (j *meshJob) values(ctx context.Context, part *lagrangetet.Pair, sites []int32) ([]float64, error) {
-	if j.first != nil {
-		return j.first.sample(ctx, part.Sites())
-	}
-	values := make([]float64, len(sites))
-	for k, site := range sites {
-		values[k] = j.given[site]
-	}
-	return values, nil
 }
