@@ -1,0 +1,212 @@
+package main
+
+import (
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+	"time"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/tet"
+	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/tetkit"
+	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/pkg/core/bezier"
+	"github.com/splined/splined/pkg/core/delaunay3"
+	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/lagrangetet"
+)
+
+func init() {
+	suites["tet-delaunay"] = suite{page: "volumes.md", peers: []string{"scipy"}, run: tetDelaunay}
+	suites["tet-speed"] = suite{page: "volumes.md", run: tetSpeed}
+	suites["tet-data"] = suite{page: "volumes.md", run: tetData}
+}
+
+var tetUnit = geom.Point3{X: 1, Y: 1, Z: 1}
+
+const tetSciPy = `
+import sys, time, numpy, scipy.spatial
+points = numpy.fromfile(sys.argv[1], "<f8").reshape(-1, 3)
+start = time.perf_counter()
+count = len(scipy.spatial.Delaunay(points).simplices)
+print(time.perf_counter() - start, count)
+`
+
+func tetDelaunay(b *bench) error {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	side := 100
+	if b.quick {
+		side = 30
+	}
+	random := tetkit.Scatter(1, side*side*side, geom.Point3{}, tetUnit)
+	grid := make([]geom.Point3, len(random))
+	for i := range grid {
+		grid[i] = geom.Point3{X: float64(i % side), Y: float64(i / side % side), Z: float64(i / side / side)}
+	}
+	data, err := binary.Append(nil, binary.LittleEndian, random)
+	if err != nil {
+		return err
+	}
+	if err := os.WriteFile(b.temp("points"), data, 0o600); err != nil {
+		return err
+	}
+	peer, err := b.once(python, "-c", tetSciPy, b.temp("points"))
+	if err != nil {
+		return err
+	}
+	var peerSeconds, peerCells float64
+	if _, err := fmt.Sscan(string(peer.stdout), &peerSeconds, &peerCells); err != nil {
+		return err
+	}
+	var seconds, cells [2]float64
+	for i, points := range [][]geom.Point3{random, grid} {
+		runtime.GC()
+		start := time.Now()
+		partition, err := delaunay3.Triangulate(context.Background(), points, delaunay3.MaxTetrahedra)
+		if err != nil {
+			return err
+		}
+		seconds[i] = time.Since(start).Seconds()
+		cells[i] = float64(partition.Cells().Len())
+	}
+	b.printf("%d points, on one core.\n", len(random))
+	b.table("Points", "By", "Tetrahedra", "Seconds", "Ratio")
+	b.row("Random", "`scipy.spatial.Delaunay`", number(peerCells), number(peerSeconds), "")
+	b.row("Random", "splined", number(cells[0]), number(seconds[0]), "SciPy over splined: "+atLeast(peerSeconds/seconds[0], 3))
+	b.row("A grid", "splined", number(cells[1]), number(seconds[1]), "Grid over random: "+atMost(seconds[1]/seconds[0], 2))
+	return nil
+}
+
+// tetCloud is Franke's function at random points of the unit cube, and at its corners.
+type tetCloud int
+
+func (c tetCloud) Count() int64 { return int64(c) }
+
+func (c tetCloud) Load(context.Context) ([]geom.Point3, []float64, error) {
+	points := tetkit.Scatter(2, int(c), geom.Point3{}, tetUnit)
+	for i := range 8 {
+		points[i] = geom.Point3{X: float64(i & 1), Y: float64(i >> 1 & 1), Z: float64(i >> 2)}
+	}
+	return points, tetkit.Values(points, tetFranke), nil
+}
+
+func tetFranke(p geom.Point3) float64 { return testkit.Franke3(p.X, p.Y, p.Z) }
+
+func tetSpeed(b *bench) error {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	sides := []int{25, 40, 64}
+	if b.quick {
+		sides = sides[:2]
+	}
+	b.printf("Thousand tetrahedra a second on one core, in tiles of the default size, from the mesh to every Bézier patch. " +
+		"The regular mesh samples a first stage of 100,000 points and measures its error at them. " +
+		"The user's mesh is the Delaunay partition of random points, with given values; it is checked, ordered and cut.\n")
+	b.table("Regular: tetrahedra", "Thousand a second", "User's: tetrahedra", "Thousand a second")
+	var rates [2][]float64
+	for _, side := range sides {
+		user, err := tetUserInput(side * side * side)
+		if err != nil {
+			return err
+		}
+		var row []string
+		for i, job := range []*scheme.Job{
+			{Options: &pb.Options{MeshSize: []float64{1 / float64(side)}}, Input: &scheme.Input{Cloud: tetCloud(100000)}},
+			{Options: &pb.Options{}, Input: user},
+		} {
+			job.TilePoints, job.MaxMeshCells = engine.DefaultTilePoints, math.MaxInt32
+			seconds, err := tetSecondStage(job)
+			if err != nil {
+				return err
+			}
+			cells := float64([2]int{6 * side * side * side, user.Mesh.Len()}[i])
+			rates[i] = append(rates[i], cells/seconds/1000)
+			row = append(row, number(cells), atLeast(cells/seconds/1000, 200))
+		}
+		b.row(row...)
+	}
+	growth := func(rates []float64) string { return atMost(slices.Max(rates)/rates[len(rates)-1], 2) }
+	b.row("Fastest over largest", growth(rates[0]), "", growth(rates[1]))
+	return nil
+}
+
+func tetUserInput(vertices int) (*scheme.Input, error) {
+	partition, err := delaunay3.Triangulate(context.Background(), tetkit.Scatter(3, vertices, geom.Point3{}, tetUnit), delaunay3.MaxTetrahedra)
+	if err != nil {
+		return nil, err
+	}
+	cells := partition.Cells()
+	pair, err := lagrangetet.NewPair(cells)
+	if err != nil {
+		return nil, err
+	}
+	return &scheme.Input{Mesh: cells, Values: tetkit.Values(pair.Sites(), tetFranke)}, nil
+}
+
+// tetSecondStage times a job, but for the making of its first stage.
+func tetSecondStage(job *scheme.Job) (seconds float64, err error) {
+	runtime.GC()
+	ctx, start := context.Background(), time.Now()
+	plan, err := tet.New().Plan(ctx, job)
+	if err != nil {
+		return 0, err
+	}
+	fit, err := tet.New().Fitter(ctx, job, plan)
+	if err != nil {
+		return 0, err
+	}
+	if job.Input.Cloud != nil {
+		start = time.Now()
+	}
+	for i, region := range plan.Regions {
+		fitted, _, err := fit(ctx, i)
+		if err != nil {
+			return 0, err
+		}
+		fitted.(tile.Volume).Patches(region, func(*bezier.Tetrahedron) bool { return true })
+	}
+	return time.Since(start).Seconds(), nil
+}
+
+func tetData(b *bench) error {
+	b.table("Data", "Points", "Mesh size", "Values", "File (MB)", "Max error", "RMS error", "Seconds", "Peak MiB")
+	for _, c := range []struct {
+		name, file string
+		sizes      []string
+	}{
+		{"Drill holes (% Cu)", "volume/babbitt_cu_xyzv.csv", []string{"400", "200", "200,200,25"}},
+		{"Ocean (°C)", "volume/levitus_ocean_temp_xyzv.csv", []string{"8,8,250", "4,4,50"}},
+	} {
+		if b.quick {
+			c.sizes = c.sizes[:1]
+		}
+		for _, size := range c.sizes {
+			out := b.temp("tet.spl")
+			run, err := b.once(b.splinectl, "fit", b.data(c.file), "--scheme", "lagrange-tet", "--mesh-size", size, "-o", out, "--json")
+			if err != nil {
+				return err
+			}
+			var summary struct {
+				Samples, Values float64
+				Error           struct{ Max, RMS float64 }
+			}
+			if err := json.Unmarshal(run.stdout, &summary); err != nil || summary.Values == 0 || summary.Error.Max == 0 {
+				return fmt.Errorf("no values or errors in the summary of %s: %s", c.file, run.stdout)
+			}
+			info, err := os.Stat(out)
+			if err != nil {
+				return err
+			}
+			b.row(c.name, number(summary.Samples), size, number(summary.Values), number(float64(info.Size())/1e6),
+				number(summary.Error.Max), number(summary.Error.RMS), number(run.seconds), number(run.peakMiB))
+		}
+	}
+	return nil
+}
