@@ -64,6 +64,14 @@ func (in *input) nextLine() error {
 		}
 	}
 	in.rest = text[:end+1]
+	// Text that was pasted from a page has no-break spaces.
+	for rest := in.rest; ; {
+		i := bytes.Index(rest, []byte("\u00a0"))
+		if i < 0 {
+			break
+		}
+		rest = rest[i+copy(rest[i:], "  "):]
+	}
 	_, err := in.reader.Discard(end + 1)
 	return err
 }

@@ -58,7 +58,7 @@ func TestFilesFromVTKsWriters(t *testing.T) {
 		forms := [][]byte{file, zipped(file)}
 		if !binaryHeader.Match(file) {
 			wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(file)
-			forms = append(forms, wide, bytes.ReplaceAll(file, []byte("\n"), []byte(" \r\n")), append([]byte("\n"), bytes.TrimSpace(file)...))
+			forms = append(forms, wide, bytes.ReplaceAll(file, []byte(" "), []byte("\u00a0")), bytes.ReplaceAll(file, []byte("\n"), []byte(" \r\n")), append([]byte("\n"), bytes.TrimSpace(file)...))
 		}
 		for i, form := range forms {
 			if got, err := read(bytes.NewReader(form), extension(name)); !reflect.DeepEqual(got, want) {
@@ -108,6 +108,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		square + "f 0 1 2":                   "line 5: there is no vertex 0",
 		square + "f 1 2 -5":                  "no vertex -5",
 		square + "f 1 2 3 4 1":               "5 corners",
+		"v1 2 3\n":                           `line 1: "v1" is not a statement`,
 		"v 1 2\n":                            "line 1: a number is missing",
 		"v 1 nan 2\n":                        "vertex 1 has the coordinate NaN",
 		vtkStart + "POINTS 2000000000 float": "point 1 of 2000000000: the file is cut off",

@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 )
+
+var garbled = regexp.MustCompile(`^[vf][-.,0-9]`)
 
 func readOBJ(in *input, b *builder) error {
 	b.firstNumber = 1
@@ -20,12 +23,17 @@ func readOBJ(in *input, b *builder) error {
 		if err != nil {
 			return err
 		}
-		switch string(in.field()) {
+		switch word := in.field(); string(word) {
 		case "v", "V":
 			err = readOBJVertex(in, b)
 		case "f", "F":
 			if corners, err = readOBJFace(in, corners[:0], len(b.vertices)); err == nil {
 				err = b.addFace(corners)
+			}
+		default:
+			// Skipping a garbled vertex would renumber all that follow.
+			if garbled.Match(word) {
+				err = fmt.Errorf("%.40q is not a statement", word)
 			}
 		}
 		if err != nil {

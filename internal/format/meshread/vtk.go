@@ -63,7 +63,7 @@ func readVTK(in *input, b *builder) error {
 }
 
 func (r *vtkReader) readHeader() error {
-	if r.skipBlank() != nil || !bytes.HasPrefix(bytes.ToLower(r.rest), []byte("# vtk")) {
+	if r.skipBlank() != nil || r.keyword() != "#" || r.keyword() != "vtk" {
 		return errors.New(`not a legacy VTK file: it does not begin with "# vtk"`)
 	}
 	// The title may be empty, or have been lost.
@@ -118,7 +118,7 @@ func (r *vtkReader) readSection(word string) (err error) {
 }
 
 func (r *vtkReader) readPoints() error {
-	n, err := r.input.count()
+	n, err := r.count()
 	if err != nil {
 		return err
 	}
@@ -138,11 +138,11 @@ func (r *vtkReader) readPoints() error {
 // readCellList reads either layout: each cell's size before its corners or, from version 5,
 // an array of offsets and one of corners.
 func (r *vtkReader) readCellList() (list cellList, err error) {
-	n, err := r.input.count()
+	n, err := r.count()
 	if err != nil {
 		return list, err
 	}
-	size, err := r.input.count()
+	size, err := r.count()
 	if err != nil {
 		return list, err
 	}
@@ -207,7 +207,7 @@ func (r *vtkReader) comesNext(keyword string) bool {
 }
 
 func (r *vtkReader) readCellTypes() error {
-	n, err := r.input.count()
+	n, err := r.count()
 	if err == nil && n != r.untyped.len() {
 		err = fmt.Errorf("%d cell types for %d cells", n, r.untyped.len())
 	}

@@ -5,7 +5,7 @@ import "cmp"
 // skipField steps over arrays that belong to the whole data set, such as a time.
 func (r *vtkReader) skipField() error {
 	r.field()
-	arrays, err := r.input.count()
+	arrays, err := r.count()
 	for ; err == nil && arrays > 0; arrays-- {
 		if err = r.skipArray(); err == nil && r.comesNext("metadata") {
 			_, _ = r.nextKeyword() // it was just seen
@@ -19,8 +19,8 @@ func (r *vtkReader) skipArray() error {
 	if name, err := r.nextKeyword(); err != nil || name == "null_array" {
 		return err
 	}
-	components, err1 := r.input.count()
-	tuples, err2 := r.input.count()
+	components, err1 := r.count()
+	tuples, err2 := r.count()
 	if err := cmp.Or(err1, err2); err != nil {
 		return err
 	}

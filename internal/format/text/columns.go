@@ -1,9 +1,7 @@
 package text
 
 import (
-	"bytes"
 	"fmt"
-	"math"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -247,51 +245,4 @@ func (c *choice) takeFirst() error {
 		c.columns[i] = start + i
 	}
 	return nil
-}
-
-func (c *choice) doubtOrder(start int, numeric []int) error {
-	first, spare := c.rows[0], len(numeric) > max(len(c.roles), 3)
-	if len(c.roles) == 1 {
-		return nil
-	}
-	if len(c.header.cells) > 0 && len(c.header.cells) < c.extent() && c.separator == ',' {
-		return c.checkHeaderFits(0)
-	}
-	if c.separator == ',' && len(c.header.cells) == 0 && len(numeric) >= len(c.roles)+2 && len(numeric) > 3 &&
-		!slices.ContainsFunc(c.rows, func(l line) bool { return bytes.ContainsAny(l.text, `."`) }) {
-		return c.unclear("line %d is %.60q: if some of these commas are decimal marks, save the file with semicolons or "+
-			"with decimal points; if not, it has spare columns", first.number, first.text)
-	}
-	if len(numeric) >= len(c.roles) && (numeric[0] != start || spare && c.countsUp(start)) {
-		rest := numeric[oneIf(numeric[0] == start):]
-		order := make([]string, len(c.roles))
-		for i := range order {
-			order[i] = strconv.Itoa(rest[i] + 1)
-		}
-		eastFirst := strings.Join(order, ",")
-		order[0], order[1] = order[1], order[0]
-		return fmt.Errorf("no header names x and y, and %s looks like point numbers (line %d is %.60q); give --columns %s if "+
-			"northing comes before easting, --columns %s if after, or the columns that are %s",
-			c.label(start), first.number, first.text, strings.Join(order, ","), eastFirst, c.roleNames())
-	}
-	return nil
-}
-
-// countsUp reports whether a column could be point numbers: whole numbers or labels, mostly
-// different ones. The whole coordinates of a grid repeat, or have whole ones beside them.
-func (c *choice) countsUp(column int) bool {
-	distinct := map[string]bool{}
-	fractions, fractionsBeside := 0, 0
-	hasFraction := func(l line, i int) int {
-		return oneIf(i < len(l.cells) && l.numbers[i].valid && l.numbers[i].value != math.Trunc(l.numbers[i].value))
-	}
-	for _, l := range c.rows {
-		if column < len(l.cells) {
-			distinct[string(l.cells[column])] = true
-		}
-		fractions += hasFraction(l, column)
-		fractionsBeside += hasFraction(l, column+1) * hasFraction(l, column+2)
-	}
-	// A few points may have been put in between, as 12.1.
-	return 10*fractions <= len(c.rows) && (5*len(distinct) >= 3*len(c.rows) || 2*fractionsBeside > len(c.rows))
 }

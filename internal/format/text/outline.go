@@ -3,12 +3,16 @@ package text
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
+	"unicode"
 )
 
 // sampleLines is the number of lines, comments aside, from which a file is judged.
 const sampleLines = 1000
+
+var numberLike = regexp.MustCompile(`\d[\d.,]*`)
 
 // A line is one of those, cut into cells by some separator.
 type line struct {
@@ -31,6 +35,8 @@ type outline struct {
 	rows []line
 	// header has no cells if there is none.
 	header line
+	// doubtfulTitle is the last line above the rows that has several numbers in it, if any has.
+	doubtfulTitle line
 	// score is higher the more of the text this reading explains.
 	score int
 }
@@ -171,6 +177,12 @@ func (o *outline) isSoundRow(l line) bool {
 
 // isFaultyRow tells a row with a bad or missing cell, which must be reported, from a title.
 func (o *outline) isFaultyRow(l line) bool {
+	if l.isComment {
+		return false
+	}
+	if bytes.IndexFunc(l.text, unicode.IsLetter) < 0 && holdsRow(l.text) {
+		return true
+	}
 	found, columns := o.numbersInPlace(l)
 	if len(o.header.cells) > 0 && !o.header.isComment {
 		return found > 0 || l.numeric > 1
@@ -184,6 +196,11 @@ func (o *outline) isFaultyRow(l line) bool {
 func (o *outline) findStart(lines []line, first, belowHeader int) {
 	if i := slices.IndexFunc(lines[belowHeader:first], o.isFaultyRow); i >= 0 {
 		first = belowHeader + i
+	}
+	for _, l := range lines[:first] {
+		if !l.isComment && l.number != o.header.number && len(numberLike.FindAllIndex(l.text, 2)) == 2 {
+			o.doubtfulTitle = l
+		}
 	}
 	o.rows = slices.DeleteFunc(lines[first:], func(l line) bool { return l.isComment })
 }

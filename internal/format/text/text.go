@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 
 	"github.com/splined/splined/internal/format/relay"
 	"github.com/splined/splined/internal/format/textenc"
@@ -77,7 +78,7 @@ func Open(path string, options Options) (*File, error) {
 func newFile(file *textenc.File, options Options) (*File, error) {
 	f := &File{file: file, blocks: blockReader{in: file}, options: options}
 	head, err := f.blocks.next(nil, maxLineBytes)
-	if err := refuseBinary(head); err != nil {
+	if err := refuseOtherFormats(head); err != nil {
 		return nil, err
 	}
 	if err != nil {
@@ -97,6 +98,9 @@ func newFile(file *textenc.File, options Options) (*File, error) {
 	if f.table, err = newTable(o, options); err != nil {
 		return nil, err
 	}
+	if l := o.doubtfulTitle; l.number > 0 {
+		f.notices = append(f.notices, fmt.Sprintf("%s: line %d is skipped as a title: %.60q", file.Name, l.number, l.text))
+	}
 	for _, notice := range f.table.notices {
 		f.notices = append(f.notices, file.Name+": "+notice)
 	}
@@ -104,10 +108,14 @@ func newFile(file *textenc.File, options Options) (*File, error) {
 	return f, nil
 }
 
-func refuseBinary(head []byte) error {
+var gridHeader = regexp.MustCompile(`(?i)^\s*n(cols|rows)\s+\d`)
+
+func refuseOtherFormats(head []byte) error {
 	switch {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
 		return errors.New("this is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV")
+	case gridHeader.Match(head[:min(len(head), 100)]):
+		return errors.New("this is an ASCII grid, not a table of points; give it the extension .asc")
 	case bytes.IndexByte(head[:min(len(head), 4096)], 0) < 0:
 		return nil
 	case bytes.HasPrefix(head, []byte("LASF")):

@@ -168,6 +168,10 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		{"1,5,2,5,3,5\n1,5,3,5,3,5\n", Options{}, "decimal marks"},
 		{"1,234\t2,345\t3\n", Options{}, `"1,234" could be 1.234 or 1234`},
 		{"1,5;2,5;1.234\n", Options{}, `"1.234" could be 1.234 or 1234`},
+		{"512,743.5,403,547.5,32.75\n", Options{}, "between thousands"},
+		{"1 540 200,5 5 153 699,5 32,75\n1 540 201,5 5 153 699,5 32,75\n", Options{}, "between thousands"},
+		{"1.5;2.5;3.5\n" + good, Options{}, "line 1: only 1 of 3"},
+		{"NCOLS 3\nNROWS 1\n1 2 3\n", Options{}, "ASCII grid"},
 		{"x,y\n1,2\n", Options{}, "no column of numbers for z"},
 		{"1 2\n3 4\n", Options{}, "only 2 of the 3 columns"},
 		{"1.5,2.5\n", Options{}, "only 2 of the 3 columns"},
@@ -197,7 +201,7 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 
 func TestAGuessIsAnnounced(t *testing.T) {
 	for text, want := range map[string]int{
-		"lon,lat,z\n1,2,3\n": 0, "lon,lat,intensity\n1,2,3\n": 1, "lon,lat,height,depth\n1,2,3,4\n": 1,
+		"lon,lat,z\n1,2,3\n": 0, "Origin 4 5\nlon,lat,z\n1,2,3\n": 1, "lon,lat,intensity\n1,2,3\n": 1, "lon,lat,height,depth\n1,2,3,4\n": 1,
 	} {
 		f, err := Open(save(t, text), Options{})
 		if err != nil {
