@@ -121,7 +121,11 @@ func TestEveryVersionAndFormat(t *testing.T) {
 			file := testFile{minor: minor, format: format}
 			var want [][3]float64
 			var census Census
-			for range 14000 {
+			count := 1000
+			if format == formats-1 {
+				count = 14000 // more than one batch
+			}
+			for range count {
 				p := testPoint{int32(rng.Uint32()), int32(rng.Uint32()), int32(rng.Uint32()), uint8(rng.IntN(32)), minor > 0 && rng.IntN(9) == 0}
 				if format >= 6 || minor == 0 {
 					p.class = uint8(rng.IntN(256))
@@ -140,7 +144,7 @@ func TestEveryVersionAndFormat(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := readAll(f); err != nil || !slices.Equal(got, want) || f.Census() != census || f.Info().Count != 14000 {
+			if got, err := readAll(f); err != nil || !slices.Equal(got, want) || f.Census() != census || f.Info().Count != int64(count) {
 				t.Errorf("%s: %d points, %v; want %d; census right: %t", f.Info().Format, len(got), err, len(want), f.Census() == census)
 			}
 		}

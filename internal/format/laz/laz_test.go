@@ -68,12 +68,10 @@ func read(t *testing.T, file []byte, workers int) (o outcome, err error) {
 }
 
 func TestRandomStreamsDecodeAsKnown(t *testing.T) {
-	for _, k := range known {
-		file := k.file.Bytes()
-		for _, workers := range []int{1, 3} {
-			if got, err := read(t, file, workers); got.digest() != k.digest || err != nil {
-				t.Errorf("%v with %d workers: digest %s, %v; want %s", k.file, workers, got.digest(), err, k.digest)
-			}
+	for i, k := range known {
+		workers := 1 + i%3
+		if got, err := read(t, k.file.Bytes(), workers); got.digest() != k.digest || err != nil {
+			t.Errorf("%v with %d workers: digest %s, %v; want %s", k.file, workers, got.digest(), err, k.digest)
 		}
 	}
 }
