@@ -62,6 +62,13 @@ type GeoKeys struct {
 // PixelIsPoint reports whether a raster's tie points are at the centres of its cells.
 func (g GeoKeys) PixelIsPoint() bool { return g.decode()[keyRasterType].short == pixelIsPoint }
 
+// HasVertical reports whether the keys name a vertical system. Only then does a raster's
+// third pixel scale apply to its heights.
+func (g GeoKeys) HasVertical() bool {
+	_, has := g.decode()[keyVertical]
+	return has
+}
+
 // keySet is a decoded directory.
 type keySet map[int]keyValue
 

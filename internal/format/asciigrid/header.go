@@ -100,7 +100,7 @@ func parseWord(word []byte) (float64, bool) {
 
 func (h header) grid() (geom.Grid, error) {
 	if len(h) == 0 {
-		return geom.Grid{}, errors.New("it is not an ESRI ASCII grid: there is no header with ncols and nrows")
+		return geom.Grid{}, errors.New("it is empty or not an ESRI ASCII grid: there is no header with ncols and nrows")
 	}
 	for _, key := range []string{"ncols", "nrows"} {
 		if v := h[key]; !(v >= 1 && v <= math.MaxInt32 && v == math.Trunc(v)) {

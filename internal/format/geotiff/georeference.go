@@ -38,7 +38,7 @@ func readMeaning(d *directory, m *image, path string) (*meaning, error) {
 		keys.Directory = append(keys.Directory, uint16(v))
 	}
 	g.crs = crs.FromGeoKeys(keys)
-	if g.readTransform(d); g.placed && keys.PixelIsPoint() {
+	if g.readTransform(d, keys.HasVertical()); g.placed && keys.PixelIsPoint() {
 		g.grid.Origin = g.grid.At(-0.5, -0.5)
 	}
 	err := cmp.Or(g.setNoData(d.text(tagGDALNoData)), g.readMetadata(d.text(tagGDALMetadata)), d.err)
@@ -58,13 +58,16 @@ func readMeaning(d *directory, m *image, path string) (*meaning, error) {
 	return g, rasterio.CheckReadable(g.grid)
 }
 
-func (g *meaning) readTransform(d *directory) {
+func (g *meaning) readTransform(d *directory, hasVertical bool) {
 	scale, tie, matrix := d.doubles(tagPixelScale), d.doubles(tagTiePoints), d.doubles(tagTransformation)
 	switch {
 	case len(scale) >= 2 && scale[0] != 0 && scale[1] != 0 && len(tie) >= 6:
 		// Writers that negate the second scale still mean north up, and GDAL reads them so.
 		g.place(tie[3], scale[0], 0, tie[4], 0, -math.Abs(scale[1]))
 		g.grid.Origin = g.grid.At(-tie[0], -tie[1])
+		if hasVertical && len(scale) > 2 && scale[2] != 0 {
+			g.scale, g.offset = scale[2], tie[5]-float64(tie[2]*scale[2])
+		}
 	case len(matrix) == 16:
 		g.place(matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5])
 	}

@@ -57,6 +57,9 @@ func newImage(d *directory) (*image, error) {
 	if err != nil {
 		return nil, err
 	}
+	if d.integer(tagFillOrder, 1) != 1 {
+		return nil, unsupported("bytes with their bits reversed are not supported")
+	}
 	if err := m.checkSamples(); err != nil {
 		return nil, err
 	}
@@ -93,6 +96,9 @@ func (m *image) checkBlocks() error {
 	}
 	for i := range m.across * m.down * planes {
 		size := m.sizes.at(i)
+		if (size == 0) != (m.offsets.at(i) == 0) {
+			return m.inBlock(i, fmt.Errorf("it is damaged: it claims %d bytes at %d", size, m.offsets.at(i)))
+		}
 		if size == 0 {
 			continue
 		}

@@ -76,6 +76,7 @@ for n in range(150):
     if extra == "nodata":
         band.SetNoDataValue(0)
     if extra == "scale":
+        d.SetProjection(random.choice(["EPSG:32633", "EPSG:32633+3855"]))
         band.SetScale(.25), band.SetOffset(-100)
     if extra == "point":
         d.SetMetadataItem("AREA_OR_POINT", "Point")
@@ -159,6 +160,7 @@ func TestLiesGetAClearErrorAndLittleMemory(t *testing.T) {
 		"claims rows of":             craft("abcd", long(tagWidth, 1<<30)),
 		"cannot hold the":            craft("abcd", long(tagWidth, 1<<20), long(tagHeight, 1<<30), short(tagCompression, compressionDeflate)),
 		"lists only 1 of":            craft("abcd", long(tagHeight, 1<<30), long(tagRowsPerStrip, 1)),
+		"claims 0 bytes at 8":        craft("abcd", long(tagStripSizes, 0)),
 		"claims 0 × 2":               craft("abcd", long(tagWidth, 0)),
 		"JPEG compression":           craft("abcd", short(tagCompression, 7)),
 		"colour picture":             craft("abcdefghijkl", short(tagSamplesPerPixel, 3), short(tagPhotometric, photometricRGB)),

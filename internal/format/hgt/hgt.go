@@ -49,8 +49,7 @@ func Open(path string) (source.Raster, error) {
 	if err != nil {
 		return nil, err
 	}
-	cells := rasterio.BatchRows(grid.Columns) * grid.Columns
-	return &reader{file: file, grid: grid, raw: make([]byte, 2*cells), samples: make([]float64, cells)}, nil
+	return &reader{file: file, grid: grid}, nil
 }
 
 func locate(name string, size int64) (geom.Grid, error) {
@@ -101,6 +100,9 @@ func (r *reader) Next(ctx context.Context) ([]float64, error) {
 	rows := min(rasterio.BatchRows(r.grid.Columns), r.grid.Rows-r.row)
 	if rows == 0 {
 		return nil, io.EOF
+	}
+	if r.samples == nil {
+		r.samples, r.raw = make([]float64, rows*r.grid.Columns), make([]byte, 2*rows*r.grid.Columns)
 	}
 	samples := r.samples[:rows*r.grid.Columns]
 	if _, err := io.ReadFull(r.file, r.raw[:2*len(samples)]); err != nil {
