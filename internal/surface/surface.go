@@ -66,7 +66,7 @@ func (s *Surface) EvaluateVolume(ctx context.Context, at []geom.Point3, values [
 		if !ok {
 			return ErrSurface
 		}
-		if value, gradient, found := part.At(at[i]); found && !(values[i] <= value) {
+		if value, gradient, found := part.At(at[i]); found && (!(values[i] <= value) || values[i] == value && gradient.Less(gradients[i])) {
 			values[i], gradients[i] = value, gradient
 		}
 		return nil

@@ -18,6 +18,9 @@ type painter struct {
 	canvas *tile.Canvas
 	// toColumn and toRow turn an offset from the first cell's centre into cells.
 	first, toColumn, toRow geom.Point
+	// A cell's centre is origin + (columns[i] + rows[j]), just as geom.Grid.Centre adds it up.
+	origin        geom.Point
+	columns, rows []geom.Point
 	// slack is more than rounding can move a point, in cells.
 	slack float64
 	// The first cell at or after each vertex, and the first one beyond it.
@@ -49,6 +52,13 @@ func (p *painter) start(t *Tile, c *tile.Canvas) {
 	p.tile, p.canvas, p.first = t, c, g.Centre(c.Window.Column, c.Window.Row)
 	p.toColumn = geom.Point{X: g.RowStep.Y / area, Y: -g.RowStep.X / area}
 	p.toRow = geom.Point{X: -g.ColumnStep.Y / area, Y: g.ColumnStep.X / area}
+	p.origin, p.columns, p.rows = g.Origin, p.columns[:0], p.rows[:0]
+	for i := range c.Window.Columns {
+		p.columns = append(p.columns, g.ColumnStep.Scale(float64(g.ColumnOffset+c.Window.Column+i)+0.5))
+	}
+	for j := range c.Window.Rows {
+		p.rows = append(p.rows, g.RowStep.Scale(float64(g.RowOffset+c.Window.Row+j)+0.5))
+	}
 	reach := geom.Bounds(t.mesh.Points...).Union(g.Centres(c.Window)).Extend(g.Origin)
 	p.slack = 1e-14 * (reach.Min.Norm() + reach.Max.Norm()) * (p.toColumn.Norm() + p.toRow.Norm())
 
@@ -77,14 +87,16 @@ func after(v, limit float64) int32 {
 
 func (p *painter) paintFace(f int32, r cellRange) {
 	const narrow = 4
-	c, corners, built := p.canvas, p.tile.corners(f), false
+	var corners [3]geom.Point
+	p.tile.corners(&corners, f)
+	c, built := p.canvas, false
 	for row := r.row; row < r.endRow; row++ {
 		column, end := r.column, r.endColumn
 		if end-column > narrow {
 			column, end = p.span(&corners, float64(row))
 		}
 		for ; column < end; column++ {
-			centre := c.Grid.Centre(c.Window.Column+int(column), c.Window.Row+int(row))
+			centre := p.origin.Add(p.columns[column].Add(p.rows[row]))
 			at, inside := predicate.Barycentric(&corners, centre)
 			if !inside {
 				continue

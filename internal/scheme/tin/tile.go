@@ -51,16 +51,10 @@ func (t *Tile) build(b *builder, face int32) {
 	t.element.Build(&b.triangle, &b.net)
 }
 
-// corners returns the vertices of a face in the element's order.
-func (t *Tile) corners(face int32) [3]geom.Point {
-	v := t.mesh.Vertices(face)
-	switch t.mesh.First(face).Side() {
-	case 1:
-		return [3]geom.Point{v[1], v[2], v[0]}
-	case 2:
-		return [3]geom.Point{v[2], v[0], v[1]}
-	}
-	return v
+// corners writes the vertices of a face in the element's order.
+func (t *Tile) corners(v *[3]geom.Point, face int32) {
+	m, e := t.mesh, t.mesh.First(face)
+	v[0], v[1], v[2] = m.Points[m.From(e)], m.Points[m.From(e.Next())], m.Points[m.From(e.Prev())]
 }
 
 // Patches implements tile.Surface.
@@ -132,7 +126,8 @@ func (t *Tile) At(p geom.Point) (jet bezier.Jet, found bool) {
 	defer builders.Put(b)
 	index.runs.Search(geom.Rect{Min: p, Max: p}, func(run int) bool {
 		for _, f := range index.faces[run*faceRun : min((run+1)*faceRun, len(index.faces))] {
-			corners := t.corners(f)
+			var corners [3]geom.Point
+			t.corners(&corners, f)
 			at, inside := predicate.Barycentric(&corners, p)
 			if !inside {
 				continue

@@ -81,17 +81,22 @@ func (s *Stars) addOpenFan(e Edge) {
 	}
 }
 
+// addClosedFan walks around once to find the least neighbour and the length, and again to list the fan.
 func (s *Stars) addClosedFan(first Edge) {
-	least := first
-	for e := s.Twin(first.Prev()); e != first; e = s.Twin(e.Prev()) {
-		if s.Points[s.To(e)].Less(s.Points[s.To(least)]) {
-			least = e
-		}
+	points, faces := s.Points, s.Faces
+	least, leastVertex, n := first, s.To(first), 1
+	for e := s.Twin(first.Prev()); e != first; n++ {
+		face := &faces[e>>2]
+		u := face.Corners[e.Next()&3]
+		lower := -less(points[u], points[leastVertex])
+		least, leastVertex = least^(least^e)&Edge(lower), leastVertex^(leastVertex^u)&lower
+		e = face.Twins[e.Prev()&3]
 	}
-	for e := least; ; {
-		s.neighbours, s.spokes = append(s.neighbours, s.To(e)), append(s.spokes, e)
-		if e = s.Twin(e.Prev()); e == least {
-			return
-		}
+	start := len(s.neighbours)
+	s.neighbours, s.spokes = s.neighbours[:start+n], s.spokes[:start+n]
+	neighbours, spokes := s.neighbours[start:], s.spokes[start:]
+	for i, e := 0, least; i < len(neighbours); i++ {
+		face := &faces[e>>2]
+		neighbours[i], spokes[i], e = face.Corners[e.Next()&3], e, face.Twins[e.Prev()&3]
 	}
 }

@@ -55,12 +55,18 @@ func (t *Triangulation) Vertices(face int32) [3]geom.Point {
 
 // First returns the side of a face that starts at its least vertex.
 func (t *Triangulation) First(face int32) Edge {
-	v, side := t.Vertices(face), 0
-	if v[1].Less(v[0]) {
-		side = 1
+	corners := &t.Faces[face].Corners
+	a, b, c := t.Points[corners[0]], t.Points[corners[1]], t.Points[corners[2]]
+	ba, ca, cb := less(b, a), less(c, a), less(c, b)
+	return Edge(face<<2 | ba&^cb | (ca&cb)<<1)
+}
+
+// less is p.Less(q) as 1 or 0, without a branch that no processor could predict.
+func less(p, q geom.Point) int32 { return bit(p.X < q.X) | bit(p.X <= q.X)&bit(p.Y < q.Y) }
+
+func bit(b bool) int32 {
+	if b {
+		return 1
 	}
-	if v[2].Less(v[side]) {
-		side = 2
-	}
-	return EdgeOf(face, side)
+	return 0
 }

@@ -145,20 +145,16 @@ func Meets(triangle [3]geom.Point, r geom.Rect) bool {
 // Barycentric returns the coordinates of p in a counter-clockwise triangle, or false
 // if p is outside it. They are never negative, and zero exactly on a side.
 func Barycentric(triangle *[3]geom.Point, p geom.Point) (b [3]float64, inside bool) {
-	if b[0] = Orient(triangle[1], triangle[2], p); b[0] < 0 {
+	q, r, s := triangle[0].Sub(p), triangle[1].Sub(p), triangle[2].Sub(p)
+	u, v, w := r.Cross(s), s.Cross(q), q.Cross(r)
+	size := q.Dot(q) + r.Dot(r) + s.Dot(s)
+	if doubt := orientError * size; u < -doubt || v < -doubt || w < -doubt {
 		return b, false
+	} else if u <= doubt || v <= doubt || w <= doubt || u+v+w < 1e-4*size {
+		// On a side the signs are in doubt, and in a sliver the digits.
+		u, v, w = Area(triangle[1], triangle[2], p), Area(triangle[2], triangle[0], p), Area(triangle[0], triangle[1], p)
 	}
-	if b[1] = Orient(triangle[2], triangle[0], p); b[1] < 0 {
-		return b, false
-	}
-	if b[2] = Orient(triangle[0], triangle[1], p); b[2] < 0 {
-		return b, false
-	}
-	sum := b[0] + b[1] + b[2]
-	if s, t := triangle[1].Sub(triangle[0]), triangle[2].Sub(triangle[0]); sum < 1e-4*(s.Dot(s)+t.Dot(t)) {
-		// In a sliver the filter's signs are right but its digits are not.
-		b = [3]float64{Area(triangle[1], triangle[2], p), Area(triangle[2], triangle[0], p), Area(triangle[0], triangle[1], p)}
-		sum = b[0] + b[1] + b[2]
-	}
-	return [3]float64{b[0] / sum, b[1] / sum, b[2] / sum}, sum > 0
+	sum := u + v + w
+	b[0], b[1], b[2] = u/sum, v/sum, w/sum
+	return b, u >= 0 && v >= 0 && w >= 0 && sum > 0
 }
