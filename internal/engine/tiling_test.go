@@ -10,6 +10,7 @@ import (
 	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -102,5 +103,37 @@ func TestOneSurfaceWithOtherOptions(t *testing.T) {
 	points := enginetest.Heights(testkit.OnMap(testkit.Layout("lakes", 2500, 2), 60), rough)
 	for _, options := range []*pb.Options{{MaxEdge: 2}, {Scheme: pb.Scheme_SCHEME_LINEAR}, {Gradients: pb.Gradients_GRADIENTS_CUBIC}} {
 		checkOneSurface(t, options, points, 0.7, 1)
+	}
+}
+
+func TestOneSurfaceOnRealSurveys(t *testing.T) {
+	for name, cell := range map[string]float64{"ign_lidarhd_pf8.las": 0.5, "baja_bathymetry.csv": 0.02} {
+		t.Run(name, func(t *testing.T) {
+			points := must(enginetest.ReadPoints(testkit.Data(t, "points/"+name)))
+			if testing.Short() {
+				points = points[:20000]
+			}
+			checkOneSurface(t, nil, points, cell, 2)
+		})
+	}
+}
+
+func TestAUsersTINKeepsItsTrianglesInAnyTiling(t *testing.T) {
+	const side = 40
+	tin := &pb.Mesh{Shape: pb.CellShape_CELL_SHAPE_TRIANGLE}
+	for i := range int32(side * side) {
+		x, y := float64(i%side), float64(i/side)
+		// Sheared, so that the long diagonals are not Delaunay's.
+		if tin.X, tin.Y, tin.Z = append(tin.X, x+y/2), append(tin.Y, y), append(tin.Z, rough(x, y)); x > 0 && y > 0 && i%11 != 0 {
+			tin.Corners = append(tin.Corners, i, i-1, i-side-1, i, i-side, i-side-1)
+		}
+	}
+	chunk := &pb.Chunk{Data: &pb.Chunk_Tin{Tin: tin}}
+	if whole, tiled := must(enginetest.Run(nil, chunk)), must(enginetest.Run(&pb.FitHeader{TilePoints: 500}, chunk)); whole.Digest() != tiled.Digest() || tiled.Plan.Tiles < 4 {
+		t.Errorf("%s in one tile, %s in %d", whole.Digest(), tiled.Digest(), tiled.Plan.Tiles)
+	}
+	planes := must(enginetest.Run(&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LINEAR}}, chunk)).Triangles()
+	if len(planes) != len(tin.Corners)/3 || slices.ContainsFunc(planes, func(p bezier.Triangle) bool { return p.Bounds().Size().X != 1.5 }) {
+		t.Errorf("%d patches, which are not the TIN's %d triangles", len(planes), len(tin.Corners)/3)
 	}
 }

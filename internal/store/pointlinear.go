@@ -47,7 +47,7 @@ func (t *pointTerrain) Linear(ctx context.Context, at []geom.Point, beyond schem
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := triangulator.Load(t.index, t.worthLoading(region, places, groups[region]), 0); err != nil {
+		if err := triangulator.Load(t.index, t.worthLoading(region, places, groups[region])); err != nil {
 			return err
 		}
 		for _, i := range groups[region] {

@@ -111,10 +111,7 @@ func (t *pointTerrain) visitCell(cell int, r geom.Rect, yield func([]geom.Point3
 
 func (t *pointTerrain) Triangulate(ctx context.Context, r geom.Rect, radius int) (*scheme.TIN, error) {
 	triangulator := spareTriangulators.Get().(*tiling.Triangulator)
-	if err := triangulator.Load(t.index, r, radius); err != nil {
-		return nil, err
-	}
-	faces, err := triangulator.Prove(ctx, r, radius)
+	faces, err := triangulator.Triangulate(ctx, t.index, r, radius)
 	if err != nil {
 		return nil, err
 	}

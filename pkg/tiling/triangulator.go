@@ -13,7 +13,7 @@ import (
 )
 
 // Triangulator builds a part of the Delaunay triangulation of a source. The zero value is
-// ready. It keeps its memory from one Load to the next, and is for one goroutine.
+// ready. It keeps its memory from one start to the next, and is for one goroutine.
 //
 // Its mesh always covers the source's whole hull, so there are no open edges to prove.
 // Away from what has been proved, the faces are coarse and of no use.
@@ -34,8 +34,11 @@ type Triangulator struct {
 // Mesh returns the triangulation so far.
 func (t *Triangulator) Mesh() *mesh.Triangulation { return &t.delaunay.Triangulation }
 
-// Load starts anew with the points in and near r, which may be empty. radius only widens the margin.
-func (t *Triangulator) Load(index *Index, r geom.Rect, radius int) error {
+// Load starts anew, for calls of Locate. It takes the points in r at once, which is quicker than
+// fetching most of them one by one; r may be empty.
+func (t *Triangulator) Load(index *Index, r geom.Rect) error { return t.load(index, r, 0) }
+
+func (t *Triangulator) load(index *Index, r geom.Rect, radius int) error {
 	t.loader.reset(index)
 	r, count := t.loader.withMargin(r, radius)
 	corners := index.source.Hull()
@@ -93,9 +96,12 @@ func lesser(a, b float64) float64 {
 	return b
 }
 
-// Prove returns the faces that meet r. They, and star^radius of their vertices, are then
-// those of the whole triangulation. The list is valid until the next call.
-func (t *Triangulator) Prove(ctx context.Context, r geom.Rect, radius int) ([]int32, error) {
+// Triangulate starts anew and returns the faces that meet r. They, and star^radius of their
+// vertices, are those of the whole triangulation. The list is valid until the next call.
+func (t *Triangulator) Triangulate(ctx context.Context, index *Index, r geom.Rect, radius int) ([]int32, error) {
+	if err := t.load(index, r, radius); err != nil {
+		return nil, err
+	}
 	m := t.Mesh()
 	err := t.proveWanted(ctx, func(f int32) (anchor geom.Point, wanted bool) {
 		v, least := m.Vertices(f), math.Inf(1)

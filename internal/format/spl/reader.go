@@ -61,6 +61,9 @@ func NewFile(name string, from io.ReaderAt, size int64) (*File, error) {
 	if !f.parseDirectory(directory, end) {
 		return nil, f.damaged("its directory is malformed")
 	}
+	if err := wire.Check("options", f.Plan.Header.Options); err != nil {
+		return nil, fmt.Errorf("%s: %w: %w; upgrade splined", f.name, ErrNewer, err)
+	}
 	if f.Shared, err = f.readPart(f.parts[0], "the shared part"); err != nil {
 		return nil, err
 	}
