@@ -1,0 +1,144 @@
+package sparse
+
+import (
+	"math"
+	"slices"
+)
+
+// system chooses the symbols of one level: rows are points, columns nodes. It lowers an
+// estimate of the bits that the level and all after it will take, one symbol at a time.
+// Residuals are in bounds, so a point is out of tolerance beyond ±1.
+type system struct {
+	rows    []row
+	entries []entry // by row, as they come
+	byNode  []share
+	ends    []int32
+	symbols []int64
+}
+
+type row struct{ residual, weight float32 }
+
+type entry struct {
+	node int32
+	share
+}
+
+// share is how far a node's detail moves a point.
+type share struct {
+	row    int32
+	amount float32
+}
+
+var W = map[string]float64{"square": 1.5, "out": 12, "beyond": 6, "symbol": 5, "damp": 0.05, "sweeps": 3, "boost": 3, "fine": 2, "coarse": 3, "per": 16, "strip": .25, "cap": 131072, "crowd": 8, "log": 2}
+
+func (s *system) reset() { s.rows, s.entries = s.rows[:0], s.entries[:0] }
+
+// addRow starts a point that stands for weight points.
+func (s *system) addRow(residual, weight float64) {
+	s.rows = append(s.rows, row{float32(residual), float32(weight)})
+}
+
+// add says how a node moves the last point.
+func (s *system) add(node int32, amount float64) {
+	s.entries = append(s.entries, entry{node, share{int32(len(s.rows) - 1), float32(amount)}})
+}
+
+var square, out, beyond, symbolCost, damp, boost, logCost float32
+
+func Setup() {
+	square, out, beyond, symbolCost, damp, boost, logCost = float32(W["square"]), float32(W["out"]), float32(W["beyond"]), float32(W["symbol"]), float32(W["damp"]), float32(W["boost"]), float32(W["log"])
+}
+func init() { Setup() }
+
+// pointCost is about the bits that finer levels will spend on a residual.
+func pointCost(r float32) float32 {
+	cost := float32(square * r * r)
+	if over := abs32(r) - inside; over > 0 {
+		cost += out + float32(beyond*over)
+	}
+	return cost
+}
+
+// inside leaves room for the rounding of float32.
+const inside = 0.9999
+
+func abs32(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
+
+func costOf(symbol int64) float32 {
+	if symbol == 0 {
+		return 0
+	}
+	// The exponent and fraction of a float are a rough logarithm.
+	return symbolCost + float32(logCost*float32(math.Float32bits(float32(size(symbol)))-math.Float32bits(1))/(1<<23))
+}
+
+// solve returns a symbol for each of the nodes, given the step in bounds.
+func (s *system) solve(nodes int, step float64) []int64 {
+	s.ends = append(s.ends[:0], make([]int32, nodes+1)...)
+	for _, e := range s.entries {
+		s.ends[e.node+1]++
+	}
+	for node := range nodes {
+		s.ends[node+1] += s.ends[node]
+	}
+	s.byNode = slices.Grow(s.byNode[:0], len(s.entries))[:len(s.entries)]
+	for _, e := range s.entries {
+		s.byNode[s.ends[e.node]] = e.share
+		s.ends[e.node]++
+	}
+	s.symbols = append(s.symbols[:0], make([]int64, nodes)...)
+	for range int(W["sweeps"]) {
+		start, moved := int32(0), false
+		for node, end := range s.ends[:nodes] {
+			moved = s.improve(&s.symbols[node], s.byNode[start:end], float32(step)) || moved
+			start = end
+		}
+		if !moved {
+			break
+		}
+	}
+	return s.symbols
+}
+
+// improve tries the symbols on both sides of the damped least-squares one.
+func (s *system) improve(symbol *int64, shares []share, step float32) bool {
+	pull, stiffness := -float32(damp*step*float32(*symbol)), damp
+	var cost float32
+	for _, share := range shares {
+		r := s.rows[share.row]
+		weight := float32(r.weight * share.amount)
+		if abs32(r.residual) > inside {
+			weight = float32(weight * boost)
+		}
+		pull, stiffness = pull+float32(weight*r.residual), stiffness+float32(weight*share.amount)
+		cost += float32(r.weight * pointCost(r.residual))
+	}
+	ideal := pull / (stiffness * step)
+	if abs32(ideal) < 0.1 {
+		return false
+	}
+	best, least := int64(0), cost+costOf(*symbol)
+	lower := int64(math.Floor(float64(ideal)))
+	for change := lower; change <= lower+1; change++ {
+		if change == 0 {
+			continue
+		}
+		cost, move := costOf(*symbol+change), float32(change)*step
+		for _, share := range shares {
+			r := s.rows[share.row]
+			cost += float32(r.weight * pointCost(r.residual-float32(move*share.amount)))
+		}
+		if cost < least {
+			best, least = change, cost
+		}
+	}
+	if best == 0 {
+		return false
+	}
+	*symbol += best
+	move := float32(best) * step
+	for _, share := range shares {
+		s.rows[share.row].residual -= float32(move * share.amount)
+	}
+	return true
+}
