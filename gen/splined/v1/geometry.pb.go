@@ -663,11 +663,11 @@ type Points struct {
 	Dzdx []float64 `protobuf:"fixed64,5,rep,packed,name=dzdx,proto3" json:"dzdx,omitempty"`
 	// For GRADIENTS_GIVEN, dz/dy.
 	Dzdy []float64 `protobuf:"fixed64,6,rep,packed,name=dzdy,proto3" json:"dzdy,omitempty"`
-	// For GRADIENTS_GIVEN with SCHEME_QUINTIC, d2z/dx2.
+	// For GRADIENTS_GIVEN with SCHEME_QUINTIC or 12 parameters, d2z/dx2.
 	Dzdxx []float64 `protobuf:"fixed64,7,rep,packed,name=dzdxx,proto3" json:"dzdxx,omitempty"`
-	// For GRADIENTS_GIVEN with SCHEME_QUINTIC, d2z/dxdy.
+	// Likewise, d2z/dxdy.
 	Dzdxy []float64 `protobuf:"fixed64,8,rep,packed,name=dzdxy,proto3" json:"dzdxy,omitempty"`
-	// For GRADIENTS_GIVEN with SCHEME_QUINTIC, d2z/dy2.
+	// Likewise, d2z/dy2.
 	Dzdyy         []float64 `protobuf:"fixed64,9,rep,packed,name=dzdyy,proto3" json:"dzdyy,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -307,9 +307,9 @@ const (
 	QuasiOperator_QUASI_OPERATOR_HERMITE QuasiOperator = 1
 	// The value at the control point; reproduces planes only.
 	QuasiOperator_QUASI_OPERATOR_LINEAR QuasiOperator = 2
-	// Value and gradient on the line from the vertex to the control point.
+	// The value at the control point, and second derivatives at the vertex.
 	QuasiOperator_QUASI_OPERATOR_DIFFERENTIAL QuasiOperator = 3
-	// Three values on that line.
+	// Three values on the line from the vertex to the control point.
 	QuasiOperator_QUASI_OPERATOR_THREE_POINT QuasiOperator = 4
 	// Values along the mesh's edges.
 	QuasiOperator_QUASI_OPERATOR_EDGES QuasiOperator = 5

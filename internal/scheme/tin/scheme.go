@@ -41,6 +41,9 @@ func (Scheme) Plan(_ context.Context, job *scheme.Job) (*scheme.Plan, error) {
 		if terrain.Count() > r.wholeLimit {
 			return nil, fault.Invalidf("options.energy.sweeps", "the true global solve takes at most %d points, and there are %d; a fixed number of --sweeps can be tiled", r.wholeLimit, terrain.Count())
 		}
+		if need := terrain.Count() * (pointMemory + r.vertexMemory); need > job.Memory {
+			return nil, fault.Exhaustedf("--memory", "the true global solve needs about %d MiB, but the job has %d MiB; a fixed number of --sweeps can be tiled", need>>20+1, job.Memory>>20)
+		}
 		regions, points = []geom.Rect{terrain.Bounds().XY()}, terrain.Count()
 		plan.Warnings = append(plan.Warnings, fmt.Sprintf("the true global solve is not local, so all %d points are one tile", points))
 	}
