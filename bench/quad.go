@@ -48,7 +48,7 @@ func quadSpeed(b *bench) error {
 	for _, size := range sizes {
 		row := []string{number(size)}
 		for i, kind := range kinds {
-			ns, err := quadTime(kind(size), min(20, 1+int(2e6/size)))
+			ns, err := quadTime(kind(size), min(20, 2+int(2e6/size)))
 			if err != nil {
 				return err
 			}
