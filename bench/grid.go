@@ -2,10 +2,8 @@ package main
 
 import (
 	"bufio"
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -104,16 +102,9 @@ func rasterError(path string, points []geom.Point3) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	defer raster.Close()
-	var samples []float64
-	for {
-		rows, err := raster.Next(context.Background())
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return 0, err
-		}
-		samples = append(samples, rows...)
+	samples, err := allSamples(raster)
+	if err != nil {
+		return 0, err
 	}
 	grid, sum, n := raster.Grid(), 0.0, 0.0
 	for _, p := range points {
