@@ -1,0 +1,18 @@
+// Package heap sets up the Go heap of a process that has a memory budget.
+package heap
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+// overhead is what readers, writers and the transport hold besides the budget.
+const overhead = 128 << 20
+
+// Prepare is called once, before the work starts. GOMEMLIMIT, if set, takes the place of the budget.
+func Prepare(budget int64) {
+	preferHugePages(min(budget+overhead, 512<<20))
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(budget + overhead)
+	}
+}
