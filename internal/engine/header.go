@@ -19,7 +19,7 @@ import (
 const (
 	MinTilePoints     = 500
 	MaxTilePoints     = 1 << 26
-	DefaultTilePoints = 1 << 16
+	DefaultTilePoints = 1 << 15
 	MinMemory         = 1 << 20
 	DefaultMemory     = 512 << 20
 )
