@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ import (
 	"github.com/splined/splined/internal/input"
 	"github.com/splined/splined/internal/render"
 	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 // gridRun is a command line of grid.
@@ -123,6 +125,9 @@ func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
 		summary.Warnings = append(summary.Warnings, warning)
 		a.notice("warning: " + warning)
 	}
+	if out.notice != "" {
+		a.notice(out.notice)
+	}
 	summary.written, summary.Raster = a.wrote(out.output), out.summary
 	return summary
 }
@@ -147,6 +152,7 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 	renderer := render.New(s.surface, frame, spec, system)
 	err = renderer.Blocks(ctx, a.pool(), func(block *pb.RasterBlock, done int) error {
 		a.progress.show("gridding", float64(done+1)/float64(renderer.Tasks()))
+		blankOutside(s.window(), frame.Grid, block)
 		return out.write(block)
 	})
 	if err == nil {
@@ -184,4 +190,21 @@ func (s *stored) frame(spec *pb.RasterSpec) (render.Frame, error) {
 		return frame, fmt.Errorf("%s: %w", s.path, err)
 	}
 	return frame, nil
+}
+
+// blankOutside hides what a file that was fitted for a window happens to hold beyond it, which depends on the tiling.
+func blankOutside(window geom.Rect, grid geom.Grid, block *pb.RasterBlock) {
+	w := wire.Window(block)
+	if window.Covers(grid.Centres(w)) {
+		return
+	}
+	for i := range len(block.Float32Samples) + len(block.Float64Samples) {
+		switch {
+		case window.Contains(grid.Centre(w.Column+i%w.Columns, w.Row+i/w.Columns)):
+		case len(block.Float32Samples) > 0:
+			block.Float32Samples[i] = float32(math.NaN())
+		default:
+			block.Float64Samples[i] = math.NaN()
+		}
+	}
 }

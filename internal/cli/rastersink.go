@@ -19,6 +19,8 @@ type rasterSink struct {
 	widened []float64
 	summary *rasterSummary
 	anyData bool
+	// notice is what the format loses, if anything.
+	notice string
 }
 
 func (s *rasterSink) start(plan *pb.Plan) error {
@@ -29,6 +31,7 @@ func (s *rasterSink) create(grid geom.Grid, spec *pb.RasterSpec, system *pb.Crs)
 	var writer source.RasterWriter
 	switch path := s.output.path; s.output.extension() {
 	case ".asc":
+		s.notice = asciigrid.Notice(system)
 		writer, err = asciigrid.Create(path, grid, asciigrid.Options{CRS: system, Type: spec.GetSampleType()})
 	case ".png":
 		writer, err = picture.Create(path, grid, picture.Options{CRS: system, Layer: spec.GetLayer()})

@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/format/text"
 	"github.com/splined/splined/internal/input"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/internal/wire"
@@ -25,8 +28,7 @@ func coarsenFlag(c *cobra.Command, levels *int) {
 	countFlag(c, levels, "coarsen", "for a compressed surface, leave out this many of the finest levels of detail", 0, 64)
 }
 
-// openStored opens a .spl file, which the caller must close.
-func (a *app) openStored(path string, coarsen int) (*stored, error) {
+func openSPL(path string) (*spl.File, error) {
 	files, err := input.Detect(path)
 	if err != nil {
 		return nil, err
@@ -34,7 +36,12 @@ func (a *app) openStored(path string, coarsen int) (*stored, error) {
 	if files[0].Stream {
 		return nil, fmt.Errorf("%s: a .spl is read from a file, not from a pipe", files[0].Name())
 	}
-	file, err := spl.Open(path)
+	return spl.Open(path)
+}
+
+// openStored opens a .spl file, which the caller must close.
+func (a *app) openStored(path string, coarsen int) (*stored, error) {
+	file, err := openSPL(path)
 	if err != nil {
 		return nil, err
 	}
@@ -56,3 +63,14 @@ func (s *stored) volume() bool     { return isVolume(s.header.Options) }
 
 // window is the part of the plane that the file was fitted for.
 func (s *stored) window() geom.Rect { return wire.Rect(s.header.Window) }
+
+// openBeside opens points that are to be laid on a stored surface.
+func (a *app) openBeside(ctx context.Context, s *stored, paths []string, flags inputFlags, want text.Want) (*input.Set, error) {
+	flags.Duplicates = s.header.Options.Duplicates
+	set, err := a.openInput(ctx, paths, flags, want)
+	if err == nil && set.CRS != nil && s.header.Crs != nil && !crs.Same(set.CRS, s.header.Crs) {
+		set.Close()
+		return nil, fmt.Errorf("the coordinate systems differ: %s is in %s, but %s is in %s", s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
+	}
+	return set, err
+}
