@@ -3,7 +3,6 @@ package sparse
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/splined/splined/internal/codec/entropy"
@@ -43,9 +42,16 @@ type Encoder struct {
 	Frame              *Frame
 	Terrain            scheme.Terrain
 	Tolerance, MaxEdge float64
+	// BlockPoints is that of the Planner; it only sizes buffers.
+	BlockPoints int
 }
 
-var fitters = sync.Pool{New: func() any { return new(fitter) }}
+type workspace struct {
+	sorter
+	fitter
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // Encode fits block i and appends its code to dst. The errors are those of the surface as a
 // decoder has it, at all points but the exceptions.
@@ -53,11 +59,15 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	var stats scheme.Stats
 	f, place := e.Frame, e.Frame.Blocks[i]
 	square, side := f.Rect(place), f.side(place.Level)
-	points, keys, err := load(ctx, e.Terrain, square, side)
+	work := workspaces.Get().(*workspace)
+	defer workspaces.Put(work)
+	work.unsorted = room(work.unsorted, int(min(e.Terrain.Count(), int64(e.BlockPoints))))
+	err := work.load(ctx, e.Terrain, square, side)
 	if err != nil {
 		return nil, nil, stats, err
 	}
-	typical, close := spacing(keys)
+	points := work.points
+	typical, close := spacing(work.keys)
 	b := f.newBlock(place, f.deepest)
 	b.MaskLevel = max(typical, minMaskLevel)
 	for e.MaxEdge > 0 && b.MaskLevel < maxMaskLevel && f.side(place.Level+b.MaskLevel) > e.MaxEdge/4 {
@@ -68,10 +78,8 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 		return nil, nil, stats, err
 	}
 
-	work := fitters.Get().(*fitter)
-	defer fitters.Put(work)
 	guided := min(max(typicalLevel(len(points))-2, 2), 6)
-	if work.live, err = e.samples(ctx, work.live[:0], b, points, keys, guided); err != nil {
+	if err := e.sample(ctx, work, b, guided); err != nil {
 		return nil, nil, stats, err
 	}
 	work.sides = b.tree.sides
@@ -94,12 +102,12 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	return append(dst, c.Finish()...), b, stats, nil
 }
 
-// samples appends the points that can be fitted, and guides in the empty cells of level
+// sample makes live the points that can be fitted, and guides in the empty cells of level
 // guided, with their residuals against what the frame gives.
-func (e *Encoder) samples(ctx context.Context, samples []sample, b *Block, points []geom.Point3, keys []uint64, guided int) ([]sample, error) {
+func (e *Encoder) sample(ctx context.Context, work *workspace, b *Block, guided int) error {
 	origin, side, bound := b.Grid.Origin, b.Grid.ColumnStep.X, e.Frame.bound
 	occupied := make([]bool, 1<<(2*guided))
-	for _, key := range keys {
+	for _, key := range work.keys {
 		occupied[key>>(2*(leaves.MaxLevel-guided))] = true
 	}
 	var at []geom.Point
@@ -110,17 +118,17 @@ func (e *Encoder) samples(ctx context.Context, samples []sample, b *Block, point
 			at = append(at, p)
 		}
 	}
-	chosen := make([]geom.Point3, 0, len(points)+len(at))
+	chosen, points := work.unsorted[:0], work.points
 	eachFittable(points, bound, func(i int) { chosen = append(chosen, points[i]) })
 	firstGuide := len(chosen)
 	err := eachGuide(ctx, e.Terrain, at, func(p geom.Point, z float64) { chosen = append(chosen, geom.Point3{X: p.X, Y: p.Y, Z: z}) })
-	samples = slices.Grow(samples, len(chosen))
+	work.live = room(work.live, cap(chosen))
 	b.HeightsAt(chosen, func(i int, z float64) {
 		if p := chosen[i]; !math.IsNaN(z) {
-			samples = append(samples, sample{(p.X - origin.X) / side, (p.Y - origin.Y) / side, (p.Z - z) / bound, i >= firstGuide})
+			work.live = append(work.live, sample{(p.X - origin.X) / side, (p.Y - origin.Y) / side, (p.Z - z) / bound, i >= firstGuide})
 		}
 	})
-	return samples, err
+	return err
 }
 
 // Decode reads block i, without its coarsen finest levels. Those that only reach single

@@ -1,9 +1,6 @@
 package sparse
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // system chooses the symbols of one level: rows are points, columns nodes. It lowers an
 // estimate of the bits that the level and all after it will take, one symbol at a time.
@@ -29,9 +26,25 @@ type share struct {
 	amount float32
 }
 
-var W = map[string]float64{"square": 1.5, "out": 12, "beyond": 6, "symbol": 5, "damp": 0.05, "sweeps": 3, "boost": 3, "fine": 2, "coarse": 3, "per": 16, "strip": .25, "cap": 131072, "crowd": 8, "log": 2}
+// Costs, in bits. They and the damping were chosen on LiDAR and on ship tracks together.
+const (
+	squareCost = 0.8 // of a residual's square
+	outCost    = 14  // of a point out of tolerance
+	beyondCost = 4   // of each bound further out
+	symbolCost = 6   // of a symbol of size 1
+	doubleCost = 2   // of each doubling of it
 
-func (s *system) reset() { s.rows, s.entries = s.rows[:0], s.entries[:0] }
+	// damping keeps a node that barely reaches its points from swinging far between them.
+	damping = 0.15
+	// boost is the weight of a point out of tolerance in the least-squares step.
+	boost  = 2
+	sweeps = 3
+)
+
+// reset makes room for points of the given number of shares each.
+func (s *system) reset(points, shares int) {
+	s.rows, s.entries = room(s.rows, points), room(s.entries, points*shares)
+}
 
 // addRow starts a point that stands for weight points.
 func (s *system) addRow(residual, weight float64) {
@@ -43,18 +56,11 @@ func (s *system) add(node int32, amount float64) {
 	s.entries = append(s.entries, entry{node, share{int32(len(s.rows) - 1), float32(amount)}})
 }
 
-var square, out, beyond, symbolCost, damp, boost, logCost float32
-
-func Setup() {
-	square, out, beyond, symbolCost, damp, boost, logCost = float32(W["square"]), float32(W["out"]), float32(W["beyond"]), float32(W["symbol"]), float32(W["damp"]), float32(W["boost"]), float32(W["log"])
-}
-func init() { Setup() }
-
 // pointCost is about the bits that finer levels will spend on a residual.
 func pointCost(r float32) float32 {
-	cost := float32(square * r * r)
+	cost := float32(squareCost * r * r)
 	if over := abs32(r) - inside; over > 0 {
-		cost += out + float32(beyond*over)
+		cost += outCost + float32(beyondCost*over)
 	}
 	return cost
 }
@@ -69,7 +75,7 @@ func costOf(symbol int64) float32 {
 		return 0
 	}
 	// The exponent and fraction of a float are a rough logarithm.
-	return symbolCost + float32(logCost*float32(math.Float32bits(float32(size(symbol)))-math.Float32bits(1))/(1<<23))
+	return symbolCost + float32(doubleCost*float32(math.Float32bits(float32(size(symbol)))-math.Float32bits(1))/(1<<23))
 }
 
 // solve returns a symbol for each of the nodes, given the step in bounds.
@@ -81,13 +87,13 @@ func (s *system) solve(nodes int, step float64) []int64 {
 	for node := range nodes {
 		s.ends[node+1] += s.ends[node]
 	}
-	s.byNode = slices.Grow(s.byNode[:0], len(s.entries))[:len(s.entries)]
+	s.byNode = room(s.byNode, cap(s.entries))[:len(s.entries)]
 	for _, e := range s.entries {
 		s.byNode[s.ends[e.node]] = e.share
 		s.ends[e.node]++
 	}
 	s.symbols = append(s.symbols[:0], make([]int64, nodes)...)
-	for range int(W["sweeps"]) {
+	for range sweeps {
 		start, moved := int32(0), false
 		for node, end := range s.ends[:nodes] {
 			moved = s.improve(&s.symbols[node], s.byNode[start:end], float32(step)) || moved
@@ -102,7 +108,7 @@ func (s *system) solve(nodes int, step float64) []int64 {
 
 // improve tries the symbols on both sides of the damped least-squares one.
 func (s *system) improve(symbol *int64, shares []share, step float32) bool {
-	pull, stiffness := -float32(damp*step*float32(*symbol)), damp
+	pull, stiffness := -float32(damping*step*float32(*symbol)), float32(damping)
 	var cost float32
 	for _, share := range shares {
 		r := s.rows[share.row]

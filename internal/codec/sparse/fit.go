@@ -21,6 +21,7 @@ type fitter struct {
 // fit leaves the guides out beyond level guided, and gives up beyond deepest.
 func (f *fitter) fit(ctx context.Context, guided, typical, deepest int) (field, error) {
 	var own field
+	total := len(f.live)
 	for l := 0; l <= deepest; l++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -28,10 +29,11 @@ func (f *fitter) fit(ctx context.Context, guided, typical, deepest int) (field, 
 		if l == guided+1 {
 			f.live = slices.DeleteFunc(f.live, isGuide)
 		}
-		if !f.focus(l) {
+		out := f.focus(l)
+		if out == 0 {
 			break
 		}
-		own = append(own, level{fineness: finenessAt(l, typical)})
+		own = append(own, level{fineness: finenessAt(l, typical, 7*out > total)})
 		step := stepOf(own[l].fineness)
 		f.setUp(l)
 		for k, symbol := range f.solve(len(f.nodes), step) {
@@ -55,21 +57,21 @@ func cellOf(s *sample, last int) (i, j int, x, y float64) {
 func (f *fitter) eachCell(level int, visit func(i, j int, samples []sample)) {
 	for start := 0; start < len(f.live); {
 		i, j, _, _ := cellOf(&f.live[start], 1<<level)
+		size := 1 / float64(int(1)<<level)
+		u0, v0, u1, v1 := float64(i)*size, float64(j)*size, float64(i+1)*size, float64(j+1)*size
 		end := start + 1
-		for ; end < len(f.live); end++ {
-			if nextI, nextJ, _, _ := cellOf(&f.live[end], 1<<level); nextI != i || nextJ != j {
-				break
-			}
+		for end < len(f.live) && u0 <= f.live[end].u && f.live[end].u < u1 && v0 <= f.live[end].v && f.live[end].v < v1 {
+			end++
 		}
 		visit(i, j, f.live[start:end])
 		start = end
 	}
 }
 
-// focus finds the nodes that a level may use, and reports whether any sample is out. It drops
+// focus finds the nodes that a level may use, and counts the samples that are out. It drops
 // samples more than four cells from one that is: this level reaches two cells from it, the
 // next one cell further, and so on.
-func (f *fitter) focus(level int) bool {
+func (f *fitter) focus(level int) int {
 	f.nodes, f.numbers.count = f.nodes[:0], 0
 	clear(f.numbers.slots)
 	var near table
@@ -92,8 +94,8 @@ func (f *fitter) focus(level int) bool {
 		}
 		near.set(i/4, j/4, 1)
 	}
-	if out == 0 || level < 2 || 16*near.count > len(f.live) && 8*out > len(f.live) {
-		return out > 0
+	if out == 0 || level < 4 || 8*out > len(f.live) {
+		return out
 	}
 	var watched table
 	for i, j := range near.all {
@@ -108,13 +110,14 @@ func (f *fitter) focus(level int) bool {
 		}
 	})
 	f.live = kept
-	return true
+	return out
 }
 
 // setUp fills the system. Where a cell has many samples, a few stand for all.
 func (f *fitter) setUp(level int) {
-	f.reset()
-	last, per, crowd := 1<<level, int(W["per"]), W["crowd"]
+	const per, crowd = 16, 4
+	f.reset(cap(f.live), len(stencil))
+	last := 1 << level
 	f.eachCell(level, func(i, j int, samples []sample) {
 		var places, numbers [len(stencil)]int32
 		n := 0
@@ -203,14 +206,15 @@ func (f *fitter) subtract(level int, symbols *table, step float64) {
 	}
 	var cell hierarchy.Cell
 	var net hierarchy.Net
+	last := float64(int(1) << level)
 	f.eachCell(level, func(i, j int, samples []sample) {
 		if !f.addDetails(&cell, symbols, step, i, j, 1<<level) {
 			return
 		}
 		cell.Net(&net)
 		for k := range samples {
-			_, _, x, y := cellOf(&samples[k], 1<<level)
-			samples[k].residual -= net.Value(x, y)
+			s := &samples[k]
+			s.residual -= net.Value(s.u*last-float64(i), s.v*last-float64(j))
 		}
 		cell = hierarchy.Cell{}
 	})

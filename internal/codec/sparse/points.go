@@ -11,34 +11,61 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// load returns the points of a rectangle in Z order within a square that holds it, and at one
-// place by height, so that nothing depends on how they were stored. keys has their places in that order.
-func load(ctx context.Context, terrain scheme.Terrain, r geom.Rect, side float64) (points []geom.Point3, keys []uint64, err error) {
-	err = terrain.Visit(ctx, r, func(batch []geom.Point3) error {
-		points = append(points, batch...)
-		return nil
-	})
-	points, keys = zOrder(points, r.Min, side)
-	return points, keys, err
+// sorter puts points in an order that does not depend on how they were stored.
+type sorter struct {
+	// points is in Z order, and at one place by height; keys has their places in that order.
+	points []geom.Point3
+	keys   []uint64
+
+	unsorted []geom.Point3
+	items    []item
+	ends     []int32
 }
 
-func zOrder(points []geom.Point3, origin geom.Point, side float64) ([]geom.Point3, []uint64) {
-	type item struct {
-		key   uint64
-		point int
+type item struct {
+	key   uint64
+	point int
+}
+
+// room returns an empty slice with room for n, which is old if that has it. Unlike
+// slices.Grow it touches no new memory, and memory never touched costs nothing.
+func room[T any](old []T, n int) []T {
+	if cap(old) < n {
+		return make([]T, 0, n)
 	}
+	return old[:0]
+}
+
+// load sorts the points of a rectangle, within a square of the given side that holds it.
+func (s *sorter) load(ctx context.Context, terrain scheme.Terrain, r geom.Rect, side float64) error {
+	s.unsorted = s.unsorted[:0]
+	err := terrain.Visit(ctx, r, func(batch []geom.Point3) error {
+		s.unsorted = append(s.unsorted, batch...)
+		return nil
+	})
+	if err == nil {
+		s.sort(r.Min, side)
+	}
+	return err
+}
+
+func (s *sorter) sort(origin geom.Point, side float64) {
+	points, most := s.unsorted, cap(s.unsorted)
+	s.points, s.keys, s.items = room(s.points, most)[:len(points)], room(s.keys, most)[:len(points)], room(s.items, most)[:len(points)]
 	// A counting sort on the top bits leaves little to compare.
 	shift := 2*leaves.MaxLevel - min(bits.Len(uint(len(points))), 20)
-	ends, keys := make([]int32, 1<<(2*leaves.MaxLevel-shift)+1), make([]uint64, len(points))
+	buckets := 1<<(2*leaves.MaxLevel-shift) + 1
+	s.ends = room(s.ends, buckets)[:buckets]
+	ends, keys, items := s.ends, s.keys, s.items
+	clear(ends)
 	for i, p := range points {
-		x, y := min(uint64((p.X-origin.X)/side*unit), unit-1), min(uint64((p.Y-origin.Y)/side*unit), unit-1)
-		keys[i] = spread(x) | spread(y)<<1
+		x, y := min(int((p.X-origin.X)*(unit/side)), unit-1), min(int((p.Y-origin.Y)*(unit/side)), unit-1)
+		keys[i] = spread(uint64(x)) | spread(uint64(y))<<1
 		ends[keys[i]>>shift+1]++
 	}
 	for k := 1; k < len(ends); k++ {
 		ends[k] += ends[k-1]
 	}
-	items := make([]item, len(points))
 	for i, key := range keys {
 		items[ends[key>>shift]] = item{key, i}
 		ends[key>>shift]++
@@ -56,12 +83,10 @@ func zOrder(points []geom.Point3, origin geom.Point, side float64) ([]geom.Point
 		}
 		start = end
 	}
-	sorted := make([]geom.Point3, len(points))
 	for i, it := range items {
 		p := points[it.point]
-		sorted[i], keys[i] = geom.Point3{X: p.X + 0, Y: p.Y + 0, Z: p.Z + 0}, it.key // −0 sorts as 0
+		s.points[i], keys[i] = geom.Point3{X: p.X + 0, Y: p.Y + 0, Z: p.Z + 0}, it.key // −0 sorts as 0
 	}
-	return sorted, keys
 }
 
 // spread puts a zero before each of the low 32 bits of v.
@@ -134,13 +159,18 @@ func (s *sample) out() bool { return s.residual > 1 || s.residual < -1 }
 
 func isGuide(s sample) bool { return s.guide }
 
-// finenessAt chooses a level's step: fine where a node answers for many points, and ever
-// finer at depths where only points at one place, with little room between them, are left.
-func finenessAt(level, typical int) uint64 {
+// finenessAt chooses a level's step. It is finer where a node answers for many points, and
+// where few are out, since large steps would push others out. It is ever finer at depths
+// where only points at one place, with little room between them, are left.
+func finenessAt(level, typical int, manyOut bool) uint64 {
+	fineness := 2 * max(level-typical-4, 0)
 	if level <= typical-2 {
-		return uint64(W["coarse"])
+		fineness = 2
 	}
-	return uint64(min(int(W["fine"])+2*max(level-typical-4, 0), 12))
+	if !manyOut {
+		fineness++
+	}
+	return uint64(min(fineness, 12))
 }
 
 // trimmed drops the last levels of a field if they have no symbol.

@@ -35,11 +35,12 @@ func (f *Frame) strip(ctx context.Context, terrain scheme.Terrain, e edge) ([]sa
 	from, length := f.point(e.from), f.side(e.level)
 	along, across := geom.Point{X: float64(1 - e.axis), Y: float64(e.axis)}, geom.Point{X: float64(e.axis), Y: float64(1 - e.axis)}
 	reach := across.Scale(f.side(e.level + stripLevel))
-	points, _, err := load(ctx, terrain, geom.Rect{Min: from.Sub(reach), Max: f.point(e.to()).Add(reach)}, length)
-	if err != nil {
+	var strip sorter
+	if err := strip.load(ctx, terrain, geom.Rect{Min: from.Sub(reach), Max: f.point(e.to()).Add(reach)}, length); err != nil {
 		return nil, err
 	}
-	var samples []sample
+	points := strip.points
+	samples := make([]sample, 0, len(points)+2<<guideLevel)
 	add := func(p geom.Point, z float64, guide bool) {
 		samples = append(samples, sample{p.Sub(from).Dot(along) / length, p.Sub(from).Dot(across) / length, z, guide})
 	}
@@ -55,7 +56,7 @@ func (f *Frame) strip(ctx context.Context, terrain scheme.Terrain, e edge) ([]sa
 			at = append(at, middle.Sub(reach), middle.Add(reach))
 		}
 	}
-	err = eachGuide(ctx, terrain, at, func(p geom.Point, z float64) { add(p, z, true) })
+	err := eachGuide(ctx, terrain, at, func(p geom.Point, z float64) { add(p, z, true) })
 	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.u, b.u) })
 	return samples, err
 }
@@ -107,7 +108,7 @@ func (f *Frame) fitSeam(ctx context.Context, terrain scheme.Terrain, e edge) err
 	for l := 0; l <= min(f.deepest-e.level, typical+deeper+4) && len(samples) > 0; l++ {
 		last := float64(int(1) << l)
 		samples = slices.DeleteFunc(samples, func(s sample) bool { return math.Abs(s.v)*last > 0.5 || s.guide && l > guideLevel })
-		result.height = append(result.height, level{fineness: finenessAt(l, typical)})
+		result.height = append(result.height, level{fineness: finenessAt(l, typical, false)})
 		result.slope = append(result.slope, level{fineness: 1})
 		result.fitLevel(solver, samples, l)
 		for k := range samples {
@@ -126,7 +127,7 @@ func (s *seam) fitLevel(solver *system, samples []sample, l int) {
 	var nodes []int
 	var numbers table
 	for k := range samples {
-		if i, _, _, _ := cellOf(&samples[k], last); samples[k].out() && math.Abs(samples[k].v)*float64(last) <= W["strip"] {
+		if i, _, _, _ := cellOf(&samples[k], last); samples[k].out() && math.Abs(samples[k].v)*float64(last) <= 0.25 {
 			for node := max(i, 1); node <= min(i+1, last-1); node++ {
 				if numbers.get(node, 0) == 0 {
 					nodes = append(nodes, node)
@@ -135,7 +136,7 @@ func (s *seam) fitLevel(solver *system, samples []sample, l int) {
 			}
 		}
 	}
-	solver.reset()
+	solver.reset(len(samples), 8)
 	step := stepOf(s.height[l].fineness)
 	tilt := stepOf(s.slope[l].fineness) / step * slopeScale(l) * float64(last)
 	for k := range samples {

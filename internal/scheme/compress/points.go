@@ -15,7 +15,7 @@ import (
 // number as a uvarint, and then the block's code.
 
 // blockPoints is the most points in a block. It is a variable so that tests get many blocks from few points.
-var blockPoints = 1 << 17
+var blockPoints = 100_000
 
 // bytesPerPoint is what fitting a block takes at a tolerance so tight that every point needs nodes of its own.
 const bytesPerPoint = 450
@@ -27,7 +27,7 @@ func planPoints(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	planner := sparse.Planner{Terrain: terrain, Bound: bound, MaxEdge: job.Options.MaxEdge, BlockPoints: int(sparse.W["cap"]), Each: job.Each}
+	planner := sparse.Planner{Terrain: terrain, Bound: bound, MaxEdge: job.Options.MaxEdge, BlockPoints: blockPoints, Each: job.Each}
 	frame, err := planner.Plan(ctx)
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func pointFitter(job *scheme.Job, shared []byte) (scheme.Fitter, error) {
 	if err != nil {
 		return nil, err
 	}
-	encoder := sparse.Encoder{Frame: frame, Terrain: job.Input.Terrain, Tolerance: job.Options.Tolerance, MaxEdge: job.Options.MaxEdge}
+	encoder := sparse.Encoder{Frame: frame, Terrain: job.Input.Terrain, Tolerance: job.Options.Tolerance, MaxEdge: job.Options.MaxEdge, BlockPoints: blockPoints}
 	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
 		compact, block, stats, err := encoder.Encode(ctx, binary.AppendUvarint(nil, uint64(i)), i)
 		if err != nil {

@@ -54,11 +54,14 @@ func locate(x, y float64) (side int, along, away float64) {
 	return Top, 1 - x, 1 - y
 }
 
-// Value returns the value at (x, y).
+// Value returns the value at (x, y). A constant comes out exactly.
 func (n *Net) Value(x, y float64) float64 {
 	side, along, away := locate(x, y)
-	patch := bezier.Triangle{Degree: 3, Coefficients: n[side][:]}
-	return patch.ValueAt([3]float64{1 - along - away, along - away, 2 * away})
+	k, a, b, c := &n[side], 1-along-away, along-away, 2*away
+	z := k[9]
+	return z + (float64(a*a*(float64(a*(k[0]-z))+float64(3*(float64(b*(k[1]-z))+float64(c*(k[2]-z)))))) +
+		float64(b*b*(float64(b*(k[6]-z))+float64(3*(float64(a*(k[3]-z))+float64(c*(k[7]-z)))))) +
+		float64(3*c*(float64(c*(float64(a*(k[5]-z))+float64(b*(k[8]-z))))+float64(2*a*b*(k[4]-z)))))
 }
 
 // Jet returns the value and derivatives at (x, y). Its Z has the bits of Value.
@@ -69,5 +72,7 @@ func (n *Net) Jet(x, y float64) bezier.Jet {
 	patch.Vertices[0].X, patch.Vertices[0].Y = float64(from&1), float64(from>>1)
 	patch.Vertices[1].X, patch.Vertices[1].Y = float64(to&1), float64(to>>1)
 	patch.Vertices[2].X, patch.Vertices[2].Y = 0.5, 0.5
-	return patch.JetAt([3]float64{1 - along - away, along - away, 2 * away})
+	jet := patch.JetAt([3]float64{1 - along - away, along - away, 2 * away})
+	jet.Z = n.Value(x, y)
+	return jet
 }
