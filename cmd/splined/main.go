@@ -2,16 +2,9 @@
 package main
 
 import (
-	"log"
-	"net"
+	"os"
 
-	"github.com/splined/splined/internal/server"
+	"github.com/splined/splined/internal/daemon"
 )
 
-func main() {
-	listener, err := net.Listen("tcp", "127.0.0.1:7447")
-	if err != nil {
-		log.Fatal(err)
-	}
-	log.Fatal(server.New(server.Config{}).Serve(listener))
-}
+func main() { os.Exit(daemon.Main(os.Args[1:], os.Stdout, os.Stderr)) }

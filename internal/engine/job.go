@@ -5,6 +5,8 @@ import (
 	"io"
 	"sync/atomic"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/render"
@@ -43,6 +45,8 @@ type Job struct {
 	config Config
 	entry  catalog.Entry
 	input  *store.Builder
+	// received is the size of the chunks so far, in bytes.
+	received int
 }
 
 // NewJob checks a header. The job must be closed.
@@ -92,6 +96,7 @@ func (j *Job) Add(chunk *pb.Chunk) error {
 	case chunk.GetMesh() == nil && j.Header.Output == pb.Output_OUTPUT_SITES:
 		return fault.Invalidf("chunk", "a job for interpolation points takes only a mesh")
 	}
+	j.received += proto.Size(chunk)
 	return j.input.Add(chunk)
 }
 
@@ -106,8 +111,9 @@ type Work struct {
 
 // Finish ends the input and plans the tiles.
 func (j *Job) Finish(ctx context.Context) (*Result, error) {
+	small := j.received <= quickInput
 	each := func(ctx context.Context, n int, memory int64, work func(context.Context, int) error) error {
-		return j.config.Pool.Each(ctx, batch(j.Header, n, memory), work)
+		return j.config.Pool.Each(ctx, batch(j.Header, n, memory, small), work)
 	}
 	manifest, data, err := j.input.Finish(ctx, each)
 	if err != nil {
@@ -137,7 +143,7 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Work: work, Data: data, runner: runner, pool: j.config.Pool}, nil
+	return &Result{Work: work, Data: data, runner: runner, pool: j.config.Pool, small: small && work.Frame.Grid.Whole().Cells() <= quickCells}, nil
 }
 
 // planTaskMemory is set aside for each of a scheme's planning tasks.
@@ -159,8 +165,15 @@ func (w *Work) schemeJob(data io.ReaderAt) (*scheme.Job, error) {
 	}, err
 }
 
+// A job within these bounds takes only a moment, and need not wait for the tasks of large ones.
+const (
+	quickInput = 512 << 10
+	quickCells = 1 << 22
+	quickTasks = 4
+)
+
 // batch runs no more tasks at once than half of the job's memory holds.
-func batch(h *pb.FitHeader, tasks int, taskMemory int64) parallel.Batch {
+func batch(h *pb.FitHeader, tasks int, taskMemory int64, small bool) parallel.Batch {
 	workers := min(int64(h.Workers), max(h.Memory/2/max(taskMemory, 1), 1))
-	return parallel.Batch{Tasks: tasks, Workers: int(workers), TaskMemory: taskMemory}
+	return parallel.Batch{Tasks: tasks, Workers: int(workers), TaskMemory: taskMemory, ResultMemory: wire.MaxPayload, Quick: small && tasks <= quickTasks}
 }

@@ -19,6 +19,7 @@ type Result struct {
 	Data   io.ReaderAt
 	runner *Runner
 	pool   *parallel.Pool
+	small  bool
 }
 
 // bounds is the extent of the data, or of the user's second mesh.
@@ -54,7 +55,7 @@ func (r *Result) Tiles(ctx context.Context, first int, deliver func(*pb.TilePart
 		part   *pb.TilePart
 		totals Totals
 	}
-	tasks := batch(r.Work.Header, r.runner.Tasks()-first, r.runner.TaskMemory())
+	tasks := batch(r.Work.Header, r.runner.Tasks()-first, r.runner.TaskMemory(), r.small)
 	return parallel.Ordered(ctx, r.pool, tasks, func(ctx context.Context, i int, emit func(output) error) error {
 		var last *pb.TilePart
 		totals, err := r.runner.Run(ctx, first+i, func(part *pb.TilePart) error {

@@ -1,112 +1,93 @@
-// Package server serves the gRPC API.
+// Package server serves the gRPC API, on a network or inside the process that uses it.
 package server
 
 import (
 	"cmp"
 	"context"
-	"errors"
+	"log/slog"
 	"net"
-	"runtime"
+	"sync"
+	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/credentials/insecure"
-	"google.golang.org/grpc/status"
-	"google.golang.org/grpc/test/bufconn"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/keepalive"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/server/jobs"
 )
 
-// Executor runs the tiles of planned jobs.
-type Executor interface {
-	// Tiles is engine.Result.Tiles, wherever the tasks run. It may be called again for one
-	// job, after the call before has returned or the server has restarted. status says what the
-	// job is waiting for, or with "" that it no longer waits; any goroutine may call it.
-	Tiles(ctx context.Context, jobID string, result *engine.Result, first int, deliver func(*pb.TilePart, engine.Totals) error, status func(string)) error
-	// Forget is called when a job needs no more tiles, for good. It may be called for a job
-	// that Tiles has never seen, and more than once.
-	Forget(ctx context.Context, jobID string) error
+// Server is a gRPC server of SplineService. It must be shut down.
+type Server struct {
+	config Config
+	grpc   *grpc.Server
+	jobs   *jobs.Manager
+	// handlers counts the work of calls, which may outlast them.
+	handlers sync.WaitGroup
+	// draining ends when Shutdown starts.
+	draining context.Context
+	drain    context.CancelCauseFunc
+	shutdown sync.Once
 }
 
-// Config sets up a server. Zero values mean the defaults.
-type Config struct {
-	Workers int
-	// Memory is the budget of all jobs together, in bytes.
-	Memory int64
-	// Executor is nil for tiles that run in this process.
-	Executor Executor
+// messageSlack is how far past the limit a message may be and still get our error, which names
+// the flag. gRPC refuses a larger one unread, in its own words.
+const messageSlack = 32 << 20
+
+// New sets up a server, and takes up the jobs of its data directory.
+func New(config Config) (s *Server, err error) {
+	s = &Server{config: config.filled()}
+	s.config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
+	if s.jobs, err = jobs.New(s.config.forJobs()); err != nil {
+		return nil, err
+	}
+	s.draining, s.drain = context.WithCancelCause(context.Background())
+	options := append(rpc.ServerOptions(),
+		grpc.UnaryInterceptor(s.guardUnary), grpc.StreamInterceptor(s.guardStream), grpc.WaitForHandlers(true),
+		grpc.MaxRecvMsgSize(int(s.config.MaxMessageSize+messageSlack)), grpc.MaxHeaderListSize(16<<10),
+		// Well above --max-jobs, so that one job too many is refused rather than queued.
+		grpc.MaxConcurrentStreams(uint32(min(2*s.config.MaxJobs+64, 1<<20))),
+		grpc.ConnectionTimeout(20*time.Second),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
+	)
+	if config.IdleTimeout >= 0 {
+		options = append(options, grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: time.Minute, MaxConnectionIdle: time.Hour}))
+	}
+	if config.TLS != nil {
+		options = append(options, grpc.Creds(credentials.NewTLS(config.TLS)))
+	}
+	s.grpc = grpc.NewServer(options...)
+	pb.RegisterSplineServiceServer(s.grpc, &service{jobs: s.jobs})
+	return s, nil
 }
 
-type service struct {
-	pb.UnimplementedSplineServiceServer
-	engine engine.Config
+// GRPC returns the server on which to register further services, before Serve.
+func (s *Server) GRPC() *grpc.Server { return s.grpc }
+
+// Stats returns what the jobs use now.
+func (s *Server) Stats() jobs.Stats { return s.jobs.Stats() }
+
+// Serve takes connections until Shutdown.
+func (s *Server) Serve(listener net.Listener) error { return s.grpc.Serve(listener) }
+
+// Shutdown refuses new calls, and lets those under way finish until ctx ends. Then it ends
+// them with UNAVAILABLE; a resumable job can go on with the next server.
+func (s *Server) Shutdown(ctx context.Context) {
+	s.shutdown.Do(func() {
+		s.drain(jobs.ErrStopping)
+		cut := context.AfterFunc(ctx, s.grpc.Stop)
+		s.grpc.GracefulStop()
+		cut()
+		s.jobs.Interrupt()
+		s.handlers.Wait()
+		s.jobs.Close()
+	})
 }
 
-// New returns a server.
-func New(config Config) *grpc.Server {
-	s := grpc.NewServer()
-	pb.RegisterSplineServiceServer(s, &service{engine: engine.Alone(cmp.Or(config.Workers, runtime.GOMAXPROCS(0)), cmp.Or(config.Memory, engine.DefaultMemory))})
-	return s
-}
-
-// InProcess starts a server that only the returned connection reaches. stop closes both.
-func InProcess(config Config) (conn *grpc.ClientConn, stop func(), err error) {
-	listener := bufconn.Listen(1 << 20)
-	conn, err = grpc.NewClient("passthrough:///in-process", grpc.WithTransportCredentials(insecure.NewCredentials()),
-		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) }))
-	if err != nil {
-		return nil, nil, err
-	}
-	s := New(config)
-	go func() { _ = s.Serve(listener) }()
-	return conn, func() { _ = conn.Close(); s.Stop() }, nil
-}
-
-func (s *service) Fit(stream pb.SplineService_FitServer) error {
-	err := s.fit(stream)
-	if errors.As(err, new(*fault.Invalid)) {
-		return status.Error(codes.InvalidArgument, err.Error())
-	}
-	return err
-}
-
-func (s *service) fit(stream pb.SplineService_FitServer) error {
-	request, err := stream.Recv()
-	if err != nil {
-		return err
-	}
-	job, err := engine.NewJob(request.GetHeader(), s.engine)
-	if err != nil {
-		return err
-	}
-	defer job.Close()
-	err = stream.Send(&pb.FitResponse{Step: &pb.FitResponse_Header{Header: job.Header}})
-	for err == nil {
-		if request, err = stream.Recv(); err != nil || request.GetFinish() != nil {
-			break
-		}
-		err = job.Add(request.GetChunk())
-	}
-	if err != nil {
-		return err
-	}
-	result, err := job.Finish(stream.Context())
-	if err != nil {
-		return err
-	}
-	err = stream.Send(&pb.FitResponse{Step: &pb.FitResponse_Plan{Plan: result.Plan()}})
-	for _, piece := range result.Shared() {
-		err = cmp.Or(err, stream.Send(&pb.FitResponse{Step: &pb.FitResponse_Shared{Shared: piece}}))
-	}
-	var sum engine.Totals
-	err = cmp.Or(err, result.Tiles(stream.Context(), 0, func(part *pb.TilePart, totals engine.Totals) error {
-		sum.Add(totals)
-		return stream.Send(&pb.FitResponse{Step: &pb.FitResponse_Part{Part: part}})
-	}))
-	if err != nil {
-		return err
-	}
-	return stream.Send(&pb.FitResponse{Step: &pb.FitResponse_Summary{Summary: result.Summary(sum)}})
+// Close is Shutdown with no time to finish.
+func (s *Server) Close() {
+	now, cancel := context.WithCancel(context.Background())
+	cancel()
+	s.Shutdown(now)
 }

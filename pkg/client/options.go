@@ -1,13 +1,23 @@
 package client
 
 import (
+	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
+	"net"
 	"os"
+	"strings"
 )
 
-// Option is a setting of a Client.
+type settings struct {
+	tls      *tls.Config
+	token    string
+	insecure bool
+}
+
+// Option is a setting of Dial.
 type Option func(*settings) error
 
 func (s *settings) needTLS() *tls.Config {
@@ -47,10 +57,36 @@ func WithCertificate(certificateFile, keyFile string) Option {
 	}
 }
 
-// WithToken sends a bearer token with each call; "" sends none.
+// WithToken sends a bearer token with each call; "" sends none. Beyond loopback it needs TLS.
 func WithToken(token string) Option {
 	return func(s *settings) error {
-		s.token = token
+		if s.token = strings.TrimSpace(token); strings.ContainsFunc(s.token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+			return errors.New("a token is one word of printable ASCII")
+		}
 		return nil
 	}
 }
+
+// WithInsecure lets a token go to another machine without TLS.
+func WithInsecure() Option {
+	return func(s *settings) error {
+		s.insecure = true
+		return nil
+	}
+}
+
+var errTokenInTheClear = errors.New("without TLS, the token would cross the network in the clear")
+
+func isLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	return err == nil && (host == "" || host == "localhost" || net.ParseIP(host).IsLoopback())
+}
+
+type bearer string
+
+func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
+	return map[string]string{"authorization": "Bearer " + string(b)}, nil
+}
+
+// RequireTransportSecurity is false because Dial has checked it.
+func (bearer) RequireTransportSecurity() bool { return false }

@@ -58,6 +58,135 @@ func (*Finish) Descriptor() ([]byte, []int) {
 	return file_splined_v1_service_proto_rawDescGZIP(), []int{0}
 }
 
+// How the server is to look after a job.
+type JobOptions struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A random text of up to 128 bytes. It makes the job resumable, if the server has a data
+	// directory. A second start with the same key joins the first job in place of making another.
+	Key string `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// What the list of jobs calls it: up to 256 bytes, with no control characters.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// Keep the surface for Evaluate, GetRaster and GetPatches. Tiles come once all are fitted.
+	Keep bool `protobuf:"varint,3,opt,name=keep,proto3" json:"keep,omitempty"`
+	// With keep, send the plan and the summary but no tiles.
+	OmitTiles     bool `protobuf:"varint,4,opt,name=omit_tiles,json=omitTiles,proto3" json:"omit_tiles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *JobOptions) Reset() {
+	*x = JobOptions{}
+	mi := &file_splined_v1_service_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *JobOptions) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*JobOptions) ProtoMessage() {}
+
+func (x *JobOptions) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use JobOptions.ProtoReflect.Descriptor instead.
+func (*JobOptions) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *JobOptions) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *JobOptions) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *JobOptions) GetKeep() bool {
+	if x != nil {
+		return x.Keep
+	}
+	return false
+}
+
+func (x *JobOptions) GetOmitTiles() bool {
+	if x != nil {
+		return x.OmitTiles
+	}
+	return false
+}
+
+// A place in a job's results.
+type Position struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of whole tiles before it.
+	Tile int64 `protobuf:"varint,1,opt,name=tile,proto3" json:"tile,omitempty"`
+	// The number of that tile's parts before it.
+	Part          int64 `protobuf:"varint,2,opt,name=part,proto3" json:"part,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Position) Reset() {
+	*x = Position{}
+	mi := &file_splined_v1_service_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Position) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Position) ProtoMessage() {}
+
+func (x *Position) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Position.ProtoReflect.Descriptor instead.
+func (*Position) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Position) GetTile() int64 {
+	if x != nil {
+		return x.Tile
+	}
+	return 0
+}
+
+func (x *Position) GetPart() int64 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
 // One message of the Fit request stream.
 type FitRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -68,14 +197,20 @@ type FitRequest struct {
 	//	*FitRequest_Header
 	//	*FitRequest_Chunk
 	//	*FitRequest_Finish
-	Step          isFitRequest_Step `protobuf_oneof:"step"`
+	//	*FitRequest_Resume
+	Step isFitRequest_Step `protobuf_oneof:"step"`
+	// Only beside a header.
+	Job *JobOptions `protobuf:"bytes,5,opt,name=job,proto3" json:"job,omitempty"`
+	// Only in the first message: the first part that the client lacks. The plan and the shared
+	// bytes come in any case.
+	FirstPart     *Position `protobuf:"bytes,6,opt,name=first_part,json=firstPart,proto3" json:"first_part,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FitRequest) Reset() {
 	*x = FitRequest{}
-	mi := &file_splined_v1_service_proto_msgTypes[1]
+	mi := &file_splined_v1_service_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -87,7 +222,7 @@ func (x *FitRequest) String() string {
 func (*FitRequest) ProtoMessage() {}
 
 func (x *FitRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[1]
+	mi := &file_splined_v1_service_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -100,7 +235,7 @@ func (x *FitRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitRequest.ProtoReflect.Descriptor instead.
 func (*FitRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{1}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *FitRequest) GetStep() isFitRequest_Step {
@@ -137,12 +272,35 @@ func (x *FitRequest) GetFinish() *Finish {
 	return nil
 }
 
+func (x *FitRequest) GetResume() string {
+	if x != nil {
+		if x, ok := x.Step.(*FitRequest_Resume); ok {
+			return x.Resume
+		}
+	}
+	return ""
+}
+
+func (x *FitRequest) GetJob() *JobOptions {
+	if x != nil {
+		return x.Job
+	}
+	return nil
+}
+
+func (x *FitRequest) GetFirstPart() *Position {
+	if x != nil {
+		return x.FirstPart
+	}
+	return nil
+}
+
 type isFitRequest_Step interface {
 	isFitRequest_Step()
 }
 
 type FitRequest_Header struct {
-	// First.
+	// First, to start a job.
 	Header *FitHeader `protobuf:"bytes,1,opt,name=header,proto3,oneof"`
 }
 
@@ -156,11 +314,182 @@ type FitRequest_Finish struct {
 	Finish *Finish `protobuf:"bytes,3,opt,name=finish,proto3,oneof"`
 }
 
+type FitRequest_Resume struct {
+	// First, in place of a header: the id of a job to go on with.
+	Resume string `protobuf:"bytes,4,opt,name=resume,proto3,oneof"`
+}
+
 func (*FitRequest_Header) isFitRequest_Step() {}
 
 func (*FitRequest_Chunk) isFitRequest_Step() {}
 
 func (*FitRequest_Finish) isFitRequest_Step() {}
+
+func (*FitRequest_Resume) isFitRequest_Step() {}
+
+// The job that a Fit call is joined to.
+type Accepted struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The job's id.
+	JobId string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
+	// Whether the job outlives the call. It then stays until it is deleted or expires.
+	Resumable bool `protobuf:"varint,2,opt,name=resumable,proto3" json:"resumable,omitempty"`
+	// The number of chunks that the server has. Go on with the next.
+	DurableChunks int64 `protobuf:"varint,3,opt,name=durable_chunks,json=durableChunks,proto3" json:"durable_chunks,omitempty"`
+	// Whether the server has the finish too. Send nothing more.
+	InputComplete bool `protobuf:"varint,4,opt,name=input_complete,json=inputComplete,proto3" json:"input_complete,omitempty"`
+	// The server's version. Results of two versions must not be joined.
+	ServerVersion string `protobuf:"bytes,5,opt,name=server_version,json=serverVersion,proto3" json:"server_version,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Accepted) Reset() {
+	*x = Accepted{}
+	mi := &file_splined_v1_service_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Accepted) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Accepted) ProtoMessage() {}
+
+func (x *Accepted) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Accepted.ProtoReflect.Descriptor instead.
+func (*Accepted) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Accepted) GetJobId() string {
+	if x != nil {
+		return x.JobId
+	}
+	return ""
+}
+
+func (x *Accepted) GetResumable() bool {
+	if x != nil {
+		return x.Resumable
+	}
+	return false
+}
+
+func (x *Accepted) GetDurableChunks() int64 {
+	if x != nil {
+		return x.DurableChunks
+	}
+	return 0
+}
+
+func (x *Accepted) GetInputComplete() bool {
+	if x != nil {
+		return x.InputComplete
+	}
+	return false
+}
+
+func (x *Accepted) GetServerVersion() string {
+	if x != nil {
+		return x.ServerVersion
+	}
+	return ""
+}
+
+// How a job stands. It may come at any time between the header and the summary.
+type Progress struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of chunks that would survive a crash of the server's machine.
+	DurableChunks int64 `protobuf:"varint,1,opt,name=durable_chunks,json=durableChunks,proto3" json:"durable_chunks,omitempty"`
+	// Whether the finish would too.
+	InputDurable bool `protobuf:"varint,2,opt,name=input_durable,json=inputDurable,proto3" json:"input_durable,omitempty"`
+	// What the job is waiting for, or empty.
+	Status string `protobuf:"bytes,3,opt,name=status,proto3" json:"status,omitempty"`
+	// While a surface to keep is fitted, the number of its tiles that are done.
+	TilesDone int64 `protobuf:"varint,4,opt,name=tiles_done,json=tilesDone,proto3" json:"tiles_done,omitempty"`
+	// While a surface to keep is fitted, the number of its tiles.
+	Tiles         int64 `protobuf:"varint,5,opt,name=tiles,proto3" json:"tiles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Progress) Reset() {
+	*x = Progress{}
+	mi := &file_splined_v1_service_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Progress) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Progress) ProtoMessage() {}
+
+func (x *Progress) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Progress.ProtoReflect.Descriptor instead.
+func (*Progress) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Progress) GetDurableChunks() int64 {
+	if x != nil {
+		return x.DurableChunks
+	}
+	return 0
+}
+
+func (x *Progress) GetInputDurable() bool {
+	if x != nil {
+		return x.InputDurable
+	}
+	return false
+}
+
+func (x *Progress) GetStatus() string {
+	if x != nil {
+		return x.Status
+	}
+	return ""
+}
+
+func (x *Progress) GetTilesDone() int64 {
+	if x != nil {
+		return x.TilesDone
+	}
+	return 0
+}
+
+func (x *Progress) GetTiles() int64 {
+	if x != nil {
+		return x.Tiles
+	}
+	return 0
+}
 
 // One message of the Fit response stream.
 type FitResponse struct {
@@ -174,14 +503,17 @@ type FitResponse struct {
 	//	*FitResponse_Shared
 	//	*FitResponse_Part
 	//	*FitResponse_Summary
-	Step          isFitResponse_Step `protobuf_oneof:"step"`
+	//	*FitResponse_Progress
+	Step isFitResponse_Step `protobuf_oneof:"step"`
+	// Beside the header.
+	Accepted      *Accepted `protobuf:"bytes,7,opt,name=accepted,proto3" json:"accepted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FitResponse) Reset() {
 	*x = FitResponse{}
-	mi := &file_splined_v1_service_proto_msgTypes[2]
+	mi := &file_splined_v1_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -193,7 +525,7 @@ func (x *FitResponse) String() string {
 func (*FitResponse) ProtoMessage() {}
 
 func (x *FitResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[2]
+	mi := &file_splined_v1_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -206,7 +538,7 @@ func (x *FitResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitResponse.ProtoReflect.Descriptor instead.
 func (*FitResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *FitResponse) GetStep() isFitResponse_Step {
@@ -261,12 +593,28 @@ func (x *FitResponse) GetSummary() *Summary {
 	return nil
 }
 
+func (x *FitResponse) GetProgress() *Progress {
+	if x != nil {
+		if x, ok := x.Step.(*FitResponse_Progress); ok {
+			return x.Progress
+		}
+	}
+	return nil
+}
+
+func (x *FitResponse) GetAccepted() *Accepted {
+	if x != nil {
+		return x.Accepted
+	}
+	return nil
+}
+
 type isFitResponse_Step interface {
 	isFitResponse_Step()
 }
 
 type FitResponse_Header struct {
-	// The header was accepted; these settings are in force.
+	// First. The header was accepted; these settings are in force.
 	Header *FitHeader `protobuf:"bytes,1,opt,name=header,proto3,oneof"`
 }
 
@@ -290,6 +638,11 @@ type FitResponse_Summary struct {
 	Summary *Summary `protobuf:"bytes,5,opt,name=summary,proto3,oneof"`
 }
 
+type FitResponse_Progress struct {
+	// How the job stands.
+	Progress *Progress `protobuf:"bytes,6,opt,name=progress,proto3,oneof"`
+}
+
 func (*FitResponse_Header) isFitResponse_Step() {}
 
 func (*FitResponse_Plan) isFitResponse_Step() {}
@@ -300,28 +653,68 @@ func (*FitResponse_Part) isFitResponse_Step() {}
 
 func (*FitResponse_Summary) isFitResponse_Step() {}
 
+func (*FitResponse_Progress) isFitResponse_Step() {}
+
 var File_splined_v1_service_proto protoreflect.FileDescriptor
 
 const file_splined_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18splined/v1/service.proto\x12\n" +
-	"splined.v1\x1a\x14splined/v1/fit.proto\"\b\n" +
-	"\x06Finish\"\x9e\x01\n" +
+	"splined.v1\x1a\x14splined/v1/fit.proto\x1a\x14splined/v1/job.proto\x1a\x18splined/v1/surface.proto\"\b\n" +
+	"\x06Finish\"e\n" +
+	"\n" +
+	"JobOptions\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
+	"\x04keep\x18\x03 \x01(\bR\x04keep\x12\x1d\n" +
+	"\n" +
+	"omit_tiles\x18\x04 \x01(\bR\tomitTiles\"2\n" +
+	"\bPosition\x12\x12\n" +
+	"\x04tile\x18\x01 \x01(\x03R\x04tile\x12\x12\n" +
+	"\x04part\x18\x02 \x01(\x03R\x04part\"\x97\x02\n" +
 	"\n" +
 	"FitRequest\x12/\n" +
 	"\x06header\x18\x01 \x01(\v2\x15.splined.v1.FitHeaderH\x00R\x06header\x12)\n" +
 	"\x05chunk\x18\x02 \x01(\v2\x11.splined.v1.ChunkH\x00R\x05chunk\x12,\n" +
-	"\x06finish\x18\x03 \x01(\v2\x12.splined.v1.FinishH\x00R\x06finishB\x06\n" +
-	"\x04step\"\xe5\x01\n" +
+	"\x06finish\x18\x03 \x01(\v2\x12.splined.v1.FinishH\x00R\x06finish\x12\x18\n" +
+	"\x06resume\x18\x04 \x01(\tH\x00R\x06resume\x12(\n" +
+	"\x03job\x18\x05 \x01(\v2\x16.splined.v1.JobOptionsR\x03job\x123\n" +
+	"\n" +
+	"first_part\x18\x06 \x01(\v2\x14.splined.v1.PositionR\tfirstPartB\x06\n" +
+	"\x04step\"\xb4\x01\n" +
+	"\bAccepted\x12\x15\n" +
+	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x1c\n" +
+	"\tresumable\x18\x02 \x01(\bR\tresumable\x12%\n" +
+	"\x0edurable_chunks\x18\x03 \x01(\x03R\rdurableChunks\x12%\n" +
+	"\x0einput_complete\x18\x04 \x01(\bR\rinputComplete\x12%\n" +
+	"\x0eserver_version\x18\x05 \x01(\tR\rserverVersion\"\xa3\x01\n" +
+	"\bProgress\x12%\n" +
+	"\x0edurable_chunks\x18\x01 \x01(\x03R\rdurableChunks\x12#\n" +
+	"\rinput_durable\x18\x02 \x01(\bR\finputDurable\x12\x16\n" +
+	"\x06status\x18\x03 \x01(\tR\x06status\x12\x1d\n" +
+	"\n" +
+	"tiles_done\x18\x04 \x01(\x03R\ttilesDone\x12\x14\n" +
+	"\x05tiles\x18\x05 \x01(\x03R\x05tiles\"\xcb\x02\n" +
 	"\vFitResponse\x12/\n" +
 	"\x06header\x18\x01 \x01(\v2\x15.splined.v1.FitHeaderH\x00R\x06header\x12&\n" +
 	"\x04plan\x18\x02 \x01(\v2\x10.splined.v1.PlanH\x00R\x04plan\x12\x18\n" +
 	"\x06shared\x18\x03 \x01(\fH\x00R\x06shared\x12*\n" +
 	"\x04part\x18\x04 \x01(\v2\x14.splined.v1.TilePartH\x00R\x04part\x12/\n" +
-	"\asummary\x18\x05 \x01(\v2\x13.splined.v1.SummaryH\x00R\asummaryB\x06\n" +
-	"\x04step2K\n" +
+	"\asummary\x18\x05 \x01(\v2\x13.splined.v1.SummaryH\x00R\asummary\x122\n" +
+	"\bprogress\x18\x06 \x01(\v2\x14.splined.v1.ProgressH\x00R\bprogress\x120\n" +
+	"\baccepted\x18\a \x01(\v2\x14.splined.v1.AcceptedR\bacceptedB\x06\n" +
+	"\x04step2\xa5\x05\n" +
 	"\rSplineService\x12:\n" +
-	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
+	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01\x12E\n" +
+	"\bListJobs\x12\x1b.splined.v1.ListJobsRequest\x1a\x1c.splined.v1.ListJobsResponse\x12?\n" +
+	"\x06GetJob\x12\x19.splined.v1.GetJobRequest\x1a\x1a.splined.v1.GetJobResponse\x12H\n" +
+	"\tCancelJob\x12\x1c.splined.v1.CancelJobRequest\x1a\x1d.splined.v1.CancelJobResponse\x12H\n" +
+	"\tDeleteJob\x12\x1c.splined.v1.DeleteJobRequest\x1a\x1d.splined.v1.DeleteJobResponse\x12V\n" +
+	"\rUploadSurface\x12 .splined.v1.UploadSurfaceRequest\x1a!.splined.v1.UploadSurfaceResponse(\x01\x12I\n" +
+	"\bEvaluate\x12\x1b.splined.v1.EvaluateRequest\x1a\x1c.splined.v1.EvaluateResponse(\x010\x01\x12J\n" +
+	"\tGetRaster\x12\x1c.splined.v1.GetRasterRequest\x1a\x1d.splined.v1.GetRasterResponse0\x01\x12M\n" +
+	"\n" +
+	"GetPatches\x12\x1d.splined.v1.GetPatchesRequest\x1a\x1e.splined.v1.GetPatchesResponse0\x01B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
 
 var (
 	file_splined_v1_service_proto_rawDescOnce sync.Once
@@ -335,32 +728,72 @@ func file_splined_v1_service_proto_rawDescGZIP() []byte {
 	return file_splined_v1_service_proto_rawDescData
 }
 
-var file_splined_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_splined_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_splined_v1_service_proto_goTypes = []any{
-	(*Finish)(nil),      // 0: splined.v1.Finish
-	(*FitRequest)(nil),  // 1: splined.v1.FitRequest
-	(*FitResponse)(nil), // 2: splined.v1.FitResponse
-	(*FitHeader)(nil),   // 3: splined.v1.FitHeader
-	(*Chunk)(nil),       // 4: splined.v1.Chunk
-	(*Plan)(nil),        // 5: splined.v1.Plan
-	(*TilePart)(nil),    // 6: splined.v1.TilePart
-	(*Summary)(nil),     // 7: splined.v1.Summary
+	(*Finish)(nil),                // 0: splined.v1.Finish
+	(*JobOptions)(nil),            // 1: splined.v1.JobOptions
+	(*Position)(nil),              // 2: splined.v1.Position
+	(*FitRequest)(nil),            // 3: splined.v1.FitRequest
+	(*Accepted)(nil),              // 4: splined.v1.Accepted
+	(*Progress)(nil),              // 5: splined.v1.Progress
+	(*FitResponse)(nil),           // 6: splined.v1.FitResponse
+	(*FitHeader)(nil),             // 7: splined.v1.FitHeader
+	(*Chunk)(nil),                 // 8: splined.v1.Chunk
+	(*Plan)(nil),                  // 9: splined.v1.Plan
+	(*TilePart)(nil),              // 10: splined.v1.TilePart
+	(*Summary)(nil),               // 11: splined.v1.Summary
+	(*ListJobsRequest)(nil),       // 12: splined.v1.ListJobsRequest
+	(*GetJobRequest)(nil),         // 13: splined.v1.GetJobRequest
+	(*CancelJobRequest)(nil),      // 14: splined.v1.CancelJobRequest
+	(*DeleteJobRequest)(nil),      // 15: splined.v1.DeleteJobRequest
+	(*UploadSurfaceRequest)(nil),  // 16: splined.v1.UploadSurfaceRequest
+	(*EvaluateRequest)(nil),       // 17: splined.v1.EvaluateRequest
+	(*GetRasterRequest)(nil),      // 18: splined.v1.GetRasterRequest
+	(*GetPatchesRequest)(nil),     // 19: splined.v1.GetPatchesRequest
+	(*ListJobsResponse)(nil),      // 20: splined.v1.ListJobsResponse
+	(*GetJobResponse)(nil),        // 21: splined.v1.GetJobResponse
+	(*CancelJobResponse)(nil),     // 22: splined.v1.CancelJobResponse
+	(*DeleteJobResponse)(nil),     // 23: splined.v1.DeleteJobResponse
+	(*UploadSurfaceResponse)(nil), // 24: splined.v1.UploadSurfaceResponse
+	(*EvaluateResponse)(nil),      // 25: splined.v1.EvaluateResponse
+	(*GetRasterResponse)(nil),     // 26: splined.v1.GetRasterResponse
+	(*GetPatchesResponse)(nil),    // 27: splined.v1.GetPatchesResponse
 }
 var file_splined_v1_service_proto_depIdxs = []int32{
-	3, // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
-	4, // 1: splined.v1.FitRequest.chunk:type_name -> splined.v1.Chunk
-	0, // 2: splined.v1.FitRequest.finish:type_name -> splined.v1.Finish
-	3, // 3: splined.v1.FitResponse.header:type_name -> splined.v1.FitHeader
-	5, // 4: splined.v1.FitResponse.plan:type_name -> splined.v1.Plan
-	6, // 5: splined.v1.FitResponse.part:type_name -> splined.v1.TilePart
-	7, // 6: splined.v1.FitResponse.summary:type_name -> splined.v1.Summary
-	1, // 7: splined.v1.SplineService.Fit:input_type -> splined.v1.FitRequest
-	2, // 8: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
-	8, // [8:9] is the sub-list for method output_type
-	7, // [7:8] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	7,  // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
+	8,  // 1: splined.v1.FitRequest.chunk:type_name -> splined.v1.Chunk
+	0,  // 2: splined.v1.FitRequest.finish:type_name -> splined.v1.Finish
+	1,  // 3: splined.v1.FitRequest.job:type_name -> splined.v1.JobOptions
+	2,  // 4: splined.v1.FitRequest.first_part:type_name -> splined.v1.Position
+	7,  // 5: splined.v1.FitResponse.header:type_name -> splined.v1.FitHeader
+	9,  // 6: splined.v1.FitResponse.plan:type_name -> splined.v1.Plan
+	10, // 7: splined.v1.FitResponse.part:type_name -> splined.v1.TilePart
+	11, // 8: splined.v1.FitResponse.summary:type_name -> splined.v1.Summary
+	5,  // 9: splined.v1.FitResponse.progress:type_name -> splined.v1.Progress
+	4,  // 10: splined.v1.FitResponse.accepted:type_name -> splined.v1.Accepted
+	3,  // 11: splined.v1.SplineService.Fit:input_type -> splined.v1.FitRequest
+	12, // 12: splined.v1.SplineService.ListJobs:input_type -> splined.v1.ListJobsRequest
+	13, // 13: splined.v1.SplineService.GetJob:input_type -> splined.v1.GetJobRequest
+	14, // 14: splined.v1.SplineService.CancelJob:input_type -> splined.v1.CancelJobRequest
+	15, // 15: splined.v1.SplineService.DeleteJob:input_type -> splined.v1.DeleteJobRequest
+	16, // 16: splined.v1.SplineService.UploadSurface:input_type -> splined.v1.UploadSurfaceRequest
+	17, // 17: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
+	18, // 18: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
+	19, // 19: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
+	6,  // 20: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
+	20, // 21: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
+	21, // 22: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
+	22, // 23: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
+	23, // 24: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
+	24, // 25: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
+	25, // 26: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
+	26, // 27: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
+	27, // 28: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
+	20, // [20:29] is the sub-list for method output_type
+	11, // [11:20] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_service_proto_init() }
@@ -369,17 +802,21 @@ func file_splined_v1_service_proto_init() {
 		return
 	}
 	file_splined_v1_fit_proto_init()
-	file_splined_v1_service_proto_msgTypes[1].OneofWrappers = []any{
+	file_splined_v1_job_proto_init()
+	file_splined_v1_surface_proto_init()
+	file_splined_v1_service_proto_msgTypes[3].OneofWrappers = []any{
 		(*FitRequest_Header)(nil),
 		(*FitRequest_Chunk)(nil),
 		(*FitRequest_Finish)(nil),
+		(*FitRequest_Resume)(nil),
 	}
-	file_splined_v1_service_proto_msgTypes[2].OneofWrappers = []any{
+	file_splined_v1_service_proto_msgTypes[6].OneofWrappers = []any{
 		(*FitResponse_Header)(nil),
 		(*FitResponse_Plan)(nil),
 		(*FitResponse_Shared)(nil),
 		(*FitResponse_Part)(nil),
 		(*FitResponse_Summary)(nil),
+		(*FitResponse_Progress)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -387,7 +824,7 @@ func file_splined_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_service_proto_rawDesc), len(file_splined_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -19,18 +19,42 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	SplineService_Fit_FullMethodName = "/splined.v1.SplineService/Fit"
+	SplineService_Fit_FullMethodName           = "/splined.v1.SplineService/Fit"
+	SplineService_ListJobs_FullMethodName      = "/splined.v1.SplineService/ListJobs"
+	SplineService_GetJob_FullMethodName        = "/splined.v1.SplineService/GetJob"
+	SplineService_CancelJob_FullMethodName     = "/splined.v1.SplineService/CancelJob"
+	SplineService_DeleteJob_FullMethodName     = "/splined.v1.SplineService/DeleteJob"
+	SplineService_UploadSurface_FullMethodName = "/splined.v1.SplineService/UploadSurface"
+	SplineService_Evaluate_FullMethodName      = "/splined.v1.SplineService/Evaluate"
+	SplineService_GetRaster_FullMethodName     = "/splined.v1.SplineService/GetRaster"
+	SplineService_GetPatches_FullMethodName    = "/splined.v1.SplineService/GetPatches"
 )
 
 // SplineServiceClient is the client API for SplineService service.
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Fits surfaces.
+// Fits surfaces, and answers questions about those that it keeps. No response is larger than 1 MiB.
 type SplineServiceClient interface {
 	// Fit takes a header, chunks and a finish. It answers with the header in
 	// force, the plan, the tiles in order and a summary.
 	Fit(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[FitRequest, FitResponse], error)
+	// ListJobs lists the caller's jobs, oldest first.
+	ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error)
+	// GetJob describes one job.
+	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
+	// CancelJob stops a job and frees its data; it stays in the list. A job that has ended is left as it is.
+	CancelJob(ctx context.Context, in *CancelJobRequest, opts ...grpc.CallOption) (*CancelJobResponse, error)
+	// DeleteJob stops a job and removes it, with its surface.
+	DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error)
+	// UploadSurface takes a .spl file and keeps it, as a job that is done.
+	UploadSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse], error)
+	// Evaluate gives a kept surface's values and gradients, in the order of the points.
+	Evaluate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse], error)
+	// GetRaster gives a raster of a kept surface.
+	GetRaster(ctx context.Context, in *GetRasterRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetRasterResponse], error)
+	// GetPatches gives the patches of a kept surface that meet a window, each once.
+	GetPatches(ctx context.Context, in *GetPatchesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetPatchesResponse], error)
 }
 
 type splineServiceClient struct {
@@ -54,15 +78,135 @@ func (c *splineServiceClient) Fit(ctx context.Context, opts ...grpc.CallOption) 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_FitClient = grpc.BidiStreamingClient[FitRequest, FitResponse]
 
+func (c *splineServiceClient) ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListJobsResponse)
+	err := c.cc.Invoke(ctx, SplineService_ListJobs_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *splineServiceClient) GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetJobResponse)
+	err := c.cc.Invoke(ctx, SplineService_GetJob_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *splineServiceClient) CancelJob(ctx context.Context, in *CancelJobRequest, opts ...grpc.CallOption) (*CancelJobResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CancelJobResponse)
+	err := c.cc.Invoke(ctx, SplineService_CancelJob_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *splineServiceClient) DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DeleteJobResponse)
+	err := c.cc.Invoke(ctx, SplineService_DeleteJob_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *splineServiceClient) UploadSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[1], SplineService_UploadSurface_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[UploadSurfaceRequest, UploadSurfaceResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_UploadSurfaceClient = grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse]
+
+func (c *splineServiceClient) Evaluate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[2], SplineService_Evaluate_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[EvaluateRequest, EvaluateResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_EvaluateClient = grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse]
+
+func (c *splineServiceClient) GetRaster(ctx context.Context, in *GetRasterRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetRasterResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[3], SplineService_GetRaster_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GetRasterRequest, GetRasterResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetRasterClient = grpc.ServerStreamingClient[GetRasterResponse]
+
+func (c *splineServiceClient) GetPatches(ctx context.Context, in *GetPatchesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetPatchesResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[4], SplineService_GetPatches_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GetPatchesRequest, GetPatchesResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetPatchesClient = grpc.ServerStreamingClient[GetPatchesResponse]
+
 // SplineServiceServer is the server API for SplineService service.
 // All implementations must embed UnimplementedSplineServiceServer
 // for forward compatibility.
 //
-// Fits surfaces.
+// Fits surfaces, and answers questions about those that it keeps. No response is larger than 1 MiB.
 type SplineServiceServer interface {
 	// Fit takes a header, chunks and a finish. It answers with the header in
 	// force, the plan, the tiles in order and a summary.
 	Fit(grpc.BidiStreamingServer[FitRequest, FitResponse]) error
+	// ListJobs lists the caller's jobs, oldest first.
+	ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error)
+	// GetJob describes one job.
+	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)
+	// CancelJob stops a job and frees its data; it stays in the list. A job that has ended is left as it is.
+	CancelJob(context.Context, *CancelJobRequest) (*CancelJobResponse, error)
+	// DeleteJob stops a job and removes it, with its surface.
+	DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error)
+	// UploadSurface takes a .spl file and keeps it, as a job that is done.
+	UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error
+	// Evaluate gives a kept surface's values and gradients, in the order of the points.
+	Evaluate(grpc.BidiStreamingServer[EvaluateRequest, EvaluateResponse]) error
+	// GetRaster gives a raster of a kept surface.
+	GetRaster(*GetRasterRequest, grpc.ServerStreamingServer[GetRasterResponse]) error
+	// GetPatches gives the patches of a kept surface that meet a window, each once.
+	GetPatches(*GetPatchesRequest, grpc.ServerStreamingServer[GetPatchesResponse]) error
 	mustEmbedUnimplementedSplineServiceServer()
 }
 
@@ -75,6 +219,30 @@ type UnimplementedSplineServiceServer struct{}
 
 func (UnimplementedSplineServiceServer) Fit(grpc.BidiStreamingServer[FitRequest, FitResponse]) error {
 	return status.Error(codes.Unimplemented, "method Fit not implemented")
+}
+func (UnimplementedSplineServiceServer) ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListJobs not implemented")
+}
+func (UnimplementedSplineServiceServer) GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetJob not implemented")
+}
+func (UnimplementedSplineServiceServer) CancelJob(context.Context, *CancelJobRequest) (*CancelJobResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CancelJob not implemented")
+}
+func (UnimplementedSplineServiceServer) DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method DeleteJob not implemented")
+}
+func (UnimplementedSplineServiceServer) UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error {
+	return status.Error(codes.Unimplemented, "method UploadSurface not implemented")
+}
+func (UnimplementedSplineServiceServer) Evaluate(grpc.BidiStreamingServer[EvaluateRequest, EvaluateResponse]) error {
+	return status.Error(codes.Unimplemented, "method Evaluate not implemented")
+}
+func (UnimplementedSplineServiceServer) GetRaster(*GetRasterRequest, grpc.ServerStreamingServer[GetRasterResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetRaster not implemented")
+}
+func (UnimplementedSplineServiceServer) GetPatches(*GetPatchesRequest, grpc.ServerStreamingServer[GetPatchesResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetPatches not implemented")
 }
 func (UnimplementedSplineServiceServer) mustEmbedUnimplementedSplineServiceServer() {}
 func (UnimplementedSplineServiceServer) testEmbeddedByValue()                       {}
@@ -104,19 +272,165 @@ func _SplineService_Fit_Handler(srv interface{}, stream grpc.ServerStream) error
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_FitServer = grpc.BidiStreamingServer[FitRequest, FitResponse]
 
+func _SplineService_ListJobs_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListJobsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).ListJobs(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_ListJobs_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).ListJobs(ctx, req.(*ListJobsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SplineService_GetJob_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetJobRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).GetJob(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_GetJob_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).GetJob(ctx, req.(*GetJobRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SplineService_CancelJob_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CancelJobRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).CancelJob(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_CancelJob_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).CancelJob(ctx, req.(*CancelJobRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SplineService_DeleteJob_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(DeleteJobRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).DeleteJob(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_DeleteJob_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).DeleteJob(ctx, req.(*DeleteJobRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SplineService_UploadSurface_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(SplineServiceServer).UploadSurface(&grpc.GenericServerStream[UploadSurfaceRequest, UploadSurfaceResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_UploadSurfaceServer = grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]
+
+func _SplineService_Evaluate_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(SplineServiceServer).Evaluate(&grpc.GenericServerStream[EvaluateRequest, EvaluateResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_EvaluateServer = grpc.BidiStreamingServer[EvaluateRequest, EvaluateResponse]
+
+func _SplineService_GetRaster_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetRasterRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).GetRaster(m, &grpc.GenericServerStream[GetRasterRequest, GetRasterResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetRasterServer = grpc.ServerStreamingServer[GetRasterResponse]
+
+func _SplineService_GetPatches_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetPatchesRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).GetPatches(m, &grpc.GenericServerStream[GetPatchesRequest, GetPatchesResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetPatchesServer = grpc.ServerStreamingServer[GetPatchesResponse]
+
 // SplineService_ServiceDesc is the grpc.ServiceDesc for SplineService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
 var SplineService_ServiceDesc = grpc.ServiceDesc{
 	ServiceName: "splined.v1.SplineService",
 	HandlerType: (*SplineServiceServer)(nil),
-	Methods:     []grpc.MethodDesc{},
+	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "ListJobs",
+			Handler:    _SplineService_ListJobs_Handler,
+		},
+		{
+			MethodName: "GetJob",
+			Handler:    _SplineService_GetJob_Handler,
+		},
+		{
+			MethodName: "CancelJob",
+			Handler:    _SplineService_CancelJob_Handler,
+		},
+		{
+			MethodName: "DeleteJob",
+			Handler:    _SplineService_DeleteJob_Handler,
+		},
+	},
 	Streams: []grpc.StreamDesc{
 		{
 			StreamName:    "Fit",
 			Handler:       _SplineService_Fit_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "UploadSurface",
+			Handler:       _SplineService_UploadSurface_Handler,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Evaluate",
+			Handler:       _SplineService_Evaluate_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "GetRaster",
+			Handler:       _SplineService_GetRaster_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "GetPatches",
+			Handler:       _SplineService_GetPatches_Handler,
+			ServerStreams: true,
 		},
 	},
 	Metadata: "splined/v1/service.proto",

@@ -1,0 +1,78 @@
+package server
+
+import (
+	"cmp"
+	"crypto/tls"
+	"log/slog"
+	"runtime"
+	"time"
+
+	"google.golang.org/grpc/codes"
+
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/server/auth"
+	"github.com/splined/splined/internal/server/jobs"
+	"github.com/splined/splined/internal/store"
+)
+
+// Executor runs the tiles of planned jobs.
+type Executor = jobs.Executor
+
+// Config sets up a server. A zero value means that of Defaults.
+type Config struct {
+	// Workers and Memory, in bytes, are shared by all jobs.
+	Workers int
+	Memory  int64
+	// DataDir is where jobs outlive a connection and the server. Without it they do not.
+	DataDir string
+
+	// The limits are named after their flags. Sizes are in bytes.
+	MaxPoints, MaxRasterCells, MaxMeshCells int64
+	MaxMessageSize, MaxDisk                 int64
+	MaxJobs, MaxStoredJobs                  int
+	// IdleTimeout is how long a client may keep a call waiting; a negative one is for ever.
+	IdleTimeout time.Duration
+	// JobTTL is how long a job stays after its last use.
+	JobTTL time.Duration
+
+	// TLS is nil for plain text, and Tokens empty if none is needed.
+	TLS    *tls.Config
+	Tokens auth.Tokens
+
+	// Executor is nil for tiles that run in this process.
+	Executor Executor
+	// Log is nil for silence.
+	Log *slog.Logger
+	// Observe, if set, is told of each call that ends.
+	Observe func(method string, code codes.Code, took time.Duration)
+}
+
+// Defaults returns the settings of a server that is given none.
+func Defaults() Config { return Config{}.filled() }
+
+func (c Config) filled() Config {
+	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
+	c.Memory = cmp.Or(c.Memory, engine.DefaultMemory)
+	c.MaxPoints = cmp.Or(c.MaxPoints, engine.DefaultLimits.MaxPoints)
+	c.MaxRasterCells = cmp.Or(c.MaxRasterCells, engine.DefaultLimits.MaxRasterCells)
+	c.MaxMeshCells = cmp.Or(c.MaxMeshCells, engine.DefaultLimits.MaxMeshCells)
+	c.MaxMessageSize = cmp.Or(c.MaxMessageSize, 16<<20)
+	c.MaxDisk = cmp.Or(c.MaxDisk, 1<<40)
+	c.MaxJobs = cmp.Or(c.MaxJobs, 64)
+	c.MaxStoredJobs = cmp.Or(c.MaxStoredJobs, 10000)
+	c.IdleTimeout = cmp.Or(c.IdleTimeout, 5*time.Minute)
+	c.JobTTL = cmp.Or(c.JobTTL, 24*time.Hour)
+	return c
+}
+
+func (c Config) forJobs() jobs.Config {
+	linger := 30 * time.Second
+	if c.IdleTimeout > 0 {
+		linger = min(linger, c.IdleTimeout)
+	}
+	return jobs.Config{
+		Workers: c.Workers, Memory: c.Memory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
+		Limits: store.Limits{MaxPoints: c.MaxPoints, MaxRasterCells: c.MaxRasterCells, MaxMeshCells: c.MaxMeshCells},
+		TTL:    c.JobTTL, Linger: linger, Executor: cmp.Or[Executor](c.Executor, jobs.Local{}), Log: c.Log,
+	}
+}

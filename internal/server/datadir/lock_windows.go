@@ -1,0 +1,13 @@
+package datadir
+
+import (
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+// lock holds until the file is closed or the process dies.
+func lock(file *os.File) error {
+	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
+	return windows.LockFileEx(windows.Handle(file.Fd()), flags, 0, 1, 0, new(windows.Overlapped))
+}

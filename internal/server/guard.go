@@ -1,0 +1,99 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"path"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/server/call"
+	"github.com/splined/splined/internal/server/rpcerr"
+	"github.com/splined/splined/pkg/parallel"
+)
+
+type ownerKey struct{}
+
+func ownerOf(ctx context.Context) string { return ctx.Value(ownerKey{}).(string) }
+
+// identify lets anyone ask for health, as a load balancer must.
+func (s *Server) identify(ctx context.Context, method string) (string, error) {
+	if strings.HasPrefix(method, "/grpc.health.v1.Health/") {
+		return "", nil
+	}
+	return s.config.Tokens.Owner(ctx)
+}
+
+func (s *Server) guardUnary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {
+	start := time.Now()
+	owner, err := s.identify(ctx, info.FullMethod)
+	if err == nil {
+		err = s.contain(func() (err error) {
+			response, err = handler(context.WithValue(ctx, ownerKey{}, owner), request)
+			return err
+		})
+	}
+	return response, s.conclude(info.FullMethod, start, err)
+}
+
+// guardStream runs the handler on a goroutine of its own, because only returning from here
+// can end a call whose handler is waiting for the client.
+func (s *Server) guardStream(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+	start := time.Now()
+	owner, err := s.identify(stream.Context(), info.FullMethod)
+	if err != nil {
+		return s.conclude(info.FullMethod, start, err)
+	}
+	c := call.New(stream, owner, call.Limits{MaxMessage: s.config.MaxMessageSize, Idle: s.config.IdleTimeout})
+	defer c.HangUp(nil)
+	if path.Dir(info.FullMethod) != "/"+pb.SplineService_ServiceDesc.ServiceName {
+		defer c.Until(s.draining)() // a health watch would outlast any drain
+	}
+	done := make(chan error, 1)
+	s.handlers.Go(func() { done <- s.contain(func() error { return handler(service, c) }) })
+	select {
+	case err = <-done:
+	case <-c.Context().Done():
+	}
+	if c.Context().Err() != nil {
+		err = context.Cause(c.Context())
+	}
+	return s.conclude(info.FullMethod, start, err)
+}
+
+// contain turns a panic into an error, and logs the stack of one from the work or its tasks.
+func (s *Server) contain(work func() error) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = &parallel.PanicError{Value: value, Stack: debug.Stack()}
+		}
+		if panicked, ok := errors.AsType[*parallel.PanicError](err); ok {
+			s.config.Log.Error("panic", "value", panicked.Value, "stack", string(panicked.Stack))
+		}
+	}()
+	return work()
+}
+
+func (s *Server) conclude(method string, start time.Time, err error) error {
+	outcome, took := rpcerr.Status(err), time.Since(start)
+	if s.config.Observe != nil {
+		s.config.Observe(path.Base(method), outcome.Code(), took)
+	}
+	level := slog.LevelInfo
+	switch outcome.Code() {
+	case codes.OK:
+		level = slog.LevelDebug
+	case codes.Internal, codes.Unknown, codes.DataLoss:
+		level = slog.LevelError
+	case codes.ResourceExhausted, codes.Unauthenticated:
+		level = slog.LevelWarn
+	}
+	s.config.Log.Log(context.Background(), level, "call ended", "method", path.Base(method), "code", outcome.Code().String(), "seconds", took.Seconds(), "error", err)
+	return outcome.Err()
+}

@@ -1,0 +1,272 @@
+package jobs
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/server/call"
+	"github.com/splined/splined/internal/server/datadir"
+	"github.com/splined/splined/internal/server/kept"
+	"github.com/splined/splined/internal/version"
+)
+
+// Windows can neither remove nor rename an open file.
+const canUnlink = runtime.GOOS != "windows"
+
+func closeTemp(file *os.File, remove bool) {
+	if _ = file.Close(); remove {
+		_ = os.Remove(file.Name())
+	}
+}
+
+// meteredFile charges a job for what is written.
+type meteredFile struct {
+	job  *job
+	file *os.File
+}
+
+func (m meteredFile) Write(data []byte) (n int, err error) {
+	if err = m.job.takeDisk(int64(len(data))); err == nil {
+		if n, err = m.file.Write(data); err != nil {
+			err = fmt.Errorf("storing the surface: %w", err)
+		}
+	}
+	return n, err
+}
+
+// storeSurface needs the turn. The job has its surface once write and check have succeeded.
+func (j *job) storeSurface(write func(io.Writer) error, check func(*os.File) error) (err error) {
+	file, err := os.CreateTemp(j.manager.tempDir(), "splined-*.spl")
+	if err != nil {
+		return fmt.Errorf("storing the surface: %w", err)
+	}
+	if j.folder == nil && canUnlink {
+		_ = os.Remove(file.Name()) // so that not even a kill leaves it behind
+	}
+	inUse := false
+	defer func() {
+		if !inUse {
+			j.manager.library.Forget(file)
+			closeTemp(file, true)
+			j.recount()
+		}
+	}()
+	out := bufio.NewWriterSize(meteredFile{j, file}, 64<<10)
+	if err := write(out); err != nil {
+		return err
+	}
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	if err := check(file); err != nil {
+		return err
+	}
+	if j.folder != nil {
+		if err := j.commit(file); err != nil {
+			return fmt.Errorf("storing the surface: %w", err)
+		}
+	}
+	j.update(func() {
+		if err = context.Cause(j.ctx); err == nil {
+			if j.kept, j.state = true, pb.JobState_JOB_STATE_DONE; j.folder == nil {
+				j.surface, inUse = file, true
+			}
+		}
+	})
+	return err
+}
+
+func (j *job) commit(file *os.File) error {
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(file.Name(), j.folder.Path(datadir.Surface)); err != nil {
+		return err
+	}
+	return j.folder.Sync()
+}
+
+// fitToKeep needs the turn and complete input. It fits the surface, and then lets the input go.
+func (j *job) fitToKeep(ctx context.Context, changed func()) error {
+	r := j.run
+	if err := r.plan(ctx); err != nil {
+		return err
+	}
+	r.sound = false
+	write := func(out io.Writer) error { return j.writeSurface(ctx, out, executed{r.planned, j, changed}) }
+	if err := j.storeSurface(write, func(*os.File) error { return nil }); err != nil {
+		return err
+	}
+	j.unload()
+	if j.forget(); j.folder != nil {
+		j.report(j.folder.Remove(datadir.Input))
+		j.recount()
+	}
+	return nil
+}
+
+func (j *job) writeSurface(ctx context.Context, out io.Writer, fit executed) error {
+	plan := fit.Plan()
+	j.update(func() { j.tiles, j.tilesDone = plan.Tiles, 0 })
+	file, err := spl.NewWriter(out, plan)
+	for _, piece := range fit.Shared() {
+		err = cmp.Or(err, file.Shared(piece))
+	}
+	if err != nil {
+		return err
+	}
+	var sum engine.Totals
+	err = fit.Tiles(ctx, 0, func(part *pb.TilePart, totals engine.Totals) error {
+		if sum.Add(totals); part.Last {
+			j.update(func() { j.tilesDone++ })
+			fit.changed()
+		}
+		return file.Part(part)
+	})
+	if err == nil {
+		_, err = file.Finish(fit.Summary(sum))
+	}
+	return err
+}
+
+// finishAlone fits a surface that the last server left unfinished, since its client need not come back.
+func (j *job) finishAlone() {
+	var err error
+	if j.update(func() { err = j.enter() }); err != nil {
+		return
+	}
+	defer j.leave()
+	if j.takeTurn(j.ctx) != nil {
+		return
+	}
+	defer j.endTurn()
+	err = catchPanic(func() error {
+		if j.isKept() || j.ctx.Err() != nil {
+			return nil
+		}
+		if err := j.load(); err != nil || !j.run.complete {
+			return err
+		}
+		return j.fitToKeep(j.ctx, func() {})
+	})
+	j.log.Info("job taken up after a restart", "error", err)
+	j.settle(err)
+}
+
+// UploadSurface serves an UploadSurface call.
+func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
+	request := new(pb.UploadSurfaceRequest)
+	if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
+		return nil, fault.Invalidf("data", "the stream ended before any of the file")
+	} else if err = cmp.Or(err, checkName("name", request.Name)); err != nil {
+		return nil, err
+	}
+	m.mu.Lock()
+	j, err := m.create(datadir.Record{Owner: c.Owner, Name: request.Name, Version: version.String(), Keep: true})
+	if err == nil {
+		j.state = pb.JobState_JOB_STATE_UPLOADING
+	}
+	m.mu.Unlock()
+	if err != nil {
+		return nil, err
+	}
+	unwatch := c.Until(j.ctx)
+	err = catchPanic(func() error { return j.receiveSurface(c, request) })
+	unwatch()
+	j.settle(nil)
+	j.endTurn()
+	if j.leave(); err != nil {
+		return nil, err
+	}
+	return m.Get(c.Owner, j.id)
+}
+
+func (j *job) receiveSurface(c *call.Call, request *pb.UploadSurfaceRequest) error {
+	if j.folder != nil {
+		if err := j.folder.Create(&j.record); err != nil {
+			return fmt.Errorf("storing the job: %w", err)
+		}
+	}
+	return j.storeSurface(func(out io.Writer) error {
+		for {
+			if _, err := out.Write(request.Data); err != nil {
+				return err
+			}
+			if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
+				return nil
+			} else if err != nil {
+				return err
+			}
+			if request.Name != "" {
+				return fault.Invalidf("name", "only the first message may have the name")
+			}
+		}
+	}, func(file *os.File) error {
+		surface, err := j.manager.library.Open(file)
+		if err == nil {
+			err = surface.Check(c.Context())
+		}
+		if errors.Is(err, spl.ErrDamaged) || errors.Is(err, spl.ErrNotSPL) || errors.Is(err, spl.ErrNewer) {
+			return &fault.Invalid{Field: "data", Err: err}
+		}
+		return err
+	})
+}
+
+func (j *job) openSurface() (*kept.Surface, error) {
+	var file *os.File
+	var err error
+	j.update(func() {
+		switch {
+		case j.ctx.Err() != nil && j.failure == nil:
+			err = context.Cause(j.ctx)
+		case !j.kept:
+			err = status.Errorf(codes.FailedPrecondition, "job %s has no surface: that takes a job that is done, and was asked to keep it", j.id)
+		case j.surface == nil:
+			j.surface, err = os.Open(j.folder.Path(datadir.Surface))
+		}
+		file = j.surface
+	})
+	if err != nil {
+		return nil, err
+	}
+	return j.manager.library.Open(file)
+}
+
+// Read runs a call on a job's surface. open gives the surface, which use should hold no longer
+// than it must. Deleting the job ends the call.
+func (m *Manager) Read(c *call.Call, id string, use func(open func() (*kept.Surface, error)) error) error {
+	m.mu.Lock()
+	j, err := m.find(c.Owner, id)
+	if err == nil {
+		if err = m.active.Take(1); err == nil {
+			j.readers++
+		}
+	}
+	m.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	defer func() {
+		j.touch()
+		j.update(func() { j.readers-- })
+		m.active.Free(1)
+	}()
+	if j.isKept() {
+		defer c.Until(j.ctx)()
+	}
+	return use(j.openSurface)
+}

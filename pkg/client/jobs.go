@@ -1,0 +1,39 @@
+package client
+
+import (
+	"context"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+)
+
+// Jobs lists the caller's jobs, oldest first.
+func (c *Client) Jobs(ctx context.Context) (jobs []*pb.Job, err error) {
+	for request := new(pb.ListJobsRequest); ; {
+		page, err := c.api.ListJobs(ctx, request)
+		if err != nil {
+			return nil, err
+		}
+		if jobs = append(jobs, page.Jobs...); page.NextPageToken == "" || len(page.Jobs) == 0 {
+			return jobs, nil
+		}
+		request.PageToken = page.NextPageToken
+	}
+}
+
+// Job describes one job.
+func (c *Client) Job(ctx context.Context, id string) (*pb.Job, error) {
+	response, err := c.api.GetJob(ctx, &pb.GetJobRequest{JobId: id})
+	return response.GetJob(), err
+}
+
+// Cancel stops a job, unless it has ended, and returns it as it then stands.
+func (c *Client) Cancel(ctx context.Context, id string) (*pb.Job, error) {
+	response, err := c.api.CancelJob(ctx, &pb.CancelJobRequest{JobId: id})
+	return response.GetJob(), err
+}
+
+// Delete stops a job and removes it, with its surface.
+func (c *Client) Delete(ctx context.Context, id string) error {
+	_, err := c.api.DeleteJob(ctx, &pb.DeleteJobRequest{JobId: id})
+	return err
+}
