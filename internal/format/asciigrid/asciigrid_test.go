@@ -1,6 +1,7 @@
 package asciigrid
 
 import (
+	"compress/gzip"
 	"fmt"
 	"math"
 	"os"
@@ -74,6 +75,20 @@ func TestBadGridsNameThePlaceAndTheCause(t *testing.T) {
 		if _, err := readText(strings.Replace(clean, c[0], c[1], 1)); !strings.Contains(fmt.Sprint(err), c[2]) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
+	}
+}
+
+func TestAHeaderIsCheckedAgainstTheFilesSize(t *testing.T) {
+	_, err := Open(rt.File(t, t.TempDir(), "a.asc", strings.Replace(clean, "nrows 2", "nrows 2000000000", 1)))
+	if !strings.Contains(fmt.Sprint(err), "cannot hold 3 × 2000000000 values") {
+		t.Errorf("got %v", err)
+	}
+	var zipped strings.Builder
+	w := gzip.NewWriter(&zipped)
+	fmt.Fprint(w, strings.Replace(cleanHeader, "nrows 2", "nrows 5000", 1), strings.Repeat("1 2 3\n", 5000))
+	rt.Must(t, w.Close())
+	if got, err := rt.Read(Open(rt.File(t, t.TempDir(), "a.asc.gz", zipped.String()))); err != nil || got.Samples[14999] != 3 {
+		t.Errorf("gzip: %v", err)
 	}
 }
 

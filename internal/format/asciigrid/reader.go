@@ -3,11 +3,13 @@ package asciigrid
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"os"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
@@ -15,6 +17,8 @@ import (
 	"github.com/splined/splined/internal/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
+
+const maxGzipRatio = 1040
 
 // Open reads a grid in any encoding that textenc knows, with points or commas as decimal marks.
 func Open(path string) (source.Raster, error) {
@@ -26,12 +30,35 @@ func Open(path string) (source.Raster, error) {
 	if err == nil {
 		r.Closer = file
 		r.crs, err = rasterio.ReadPRJ(path)
+		err = cmp.Or(checkSize(path, r.grid), err)
 	}
 	if err != nil {
 		_ = file.Close()
 		return nil, err
 	}
 	return r, nil
+}
+
+// checkSize refuses a header that promises more values than the file has bytes for, so
+// that nobody plans a job by it.
+func checkSize(path string, grid geom.Grid) error {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return nil // Standard input and pipes have no size.
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	most, magic := info.Size()/2, make([]byte, 2)
+	if n, _ := file.Read(magic); string(magic[:n]) == "\x1f\x8b" {
+		most *= maxGzipRatio
+	}
+	if int64(grid.Columns)*int64(grid.Rows) > most {
+		return fmt.Errorf("%s: it is cut off or its header is wrong: %d bytes cannot hold %d × %d values", path, info.Size(), grid.Columns, grid.Rows)
+	}
+	return nil
 }
 
 type reader struct {

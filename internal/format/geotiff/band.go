@@ -114,12 +114,15 @@ func (r *bandReader) decodeBlocks(ctx context.Context, blockRows, workers int) {
 		r.goroutines.Go(func() {
 			decoder := &blockDecoder{image: r.image}
 			defer decoder.close()
+			var failed error
 			for t := range tasks {
 				for i := t.from; i < t.to && ctx.Err() == nil; i++ {
 					p, block := &t.slab.pieces[i], r.firstBlock+t.block+i
-					if r.size(p, block, r.rowsOf((t.block+i)/r.across), r.blockHeight) {
-						p.err = decoder.decode(block, p.data)
+					// After one bad block, no memory is spent on those that follow it.
+					if failed == nil && r.size(p, block, r.rowsOf((t.block+i)/r.across), r.blockHeight) {
+						failed = decoder.decode(block, p.data)
 					}
+					p.err = failed
 				}
 				t.slab.decoded.Done()
 			}

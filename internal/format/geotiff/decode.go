@@ -51,6 +51,9 @@ func codecOf(compression int) (codec, error) {
 	return codec{}, unsupported(name + " compression is not supported")
 }
 
+// Only the three highest levels of zstd need more than the usual window.
+const usualZstdWindow, maxZstdWindow = 8 << 20, 128 << 20
+
 var (
 	errShortBlock = errors.New("its data ends early")
 	errLongBlock  = errors.New("it holds more data than its size allows")
@@ -72,9 +75,8 @@ type blockDecoder struct {
 
 // decode fills rows with the start of a block, and checks the rest.
 func (d *blockDecoder) decode(index int, rows []byte) error {
-	size := d.sizes.at(index)
 	// One call decodes zstd without a window, which may be far larger than the block.
-	if d.codec == zstandard && size < 2*uint64(cap(rows))+1024 {
+	if d.codec == zstandard {
 		return d.damage(index, d.decodeZstd(index, rows))
 	}
 	return d.continueBlock(index, rows, true, true)
@@ -99,11 +101,12 @@ func (d *blockDecoder) continueBlock(index int, rows []byte, first, last bool) (
 }
 
 func (d *blockDecoder) decodeZstd(index int, rows []byte) error {
-	d.compressed = slices.Grow(d.compressed[:0], int(d.sizes.at(index)))[:d.sizes.at(index)]
+	size := int(min(d.sizes.at(index), 2*uint64(cap(rows))+1024))
+	d.compressed = slices.Grow(d.compressed[:0], size)[:size]
 	if _, err := d.file.ReadAt(d.compressed, int64(d.offsets.at(index))); err != nil {
 		return err
 	}
-	if err := d.startZstd(); err != nil {
+	if err := d.startZstd(maxZstdWindow); err != nil {
 		return err
 	}
 	out, err := d.zstd.DecodeAll(d.compressed, rows[:0])
@@ -118,9 +121,9 @@ func (d *blockDecoder) decodeZstd(index int, rows []byte) error {
 	return nil
 }
 
-func (d *blockDecoder) startZstd() (err error) {
+func (d *blockDecoder) startZstd(window int) (err error) {
 	if d.zstd == nil {
-		d.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(1<<27))
+		d.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(uint64(window)))
 	}
 	return err
 }
@@ -156,7 +159,7 @@ func (d *blockDecoder) open(index int) (err error) {
 		}
 		d.stream = d.zlib
 	case zstandard:
-		if err = d.startZstd(); err == nil {
+		if err = d.startZstd(max(usualZstdWindow, maxZstdWindow/d.across)); err == nil {
 			d.stream, err = d.zstd, d.zstd.Reset(d.buffered)
 		}
 	}

@@ -178,6 +178,20 @@ func TestLiesGetAClearErrorAndLittleMemory(t *testing.T) {
 	}
 }
 
+func TestOneBadTileSparesTheRestOfItsRow(t *testing.T) {
+	const tiles = 300
+	file := craft(strings.Repeat("junk", 100), long(tagWidth, 512*tiles), long(tagHeight, 512), long(tagTileWidth, 512), long(tagTileHeight, 512),
+		short(tagCompression, compressionDeflate), newField(tagTileOffsets, typeLong, slices.Repeat([]uint32{8}, tiles)...),
+		newField(tagTileSizes, typeLong, slices.Repeat([]uint32{400}, tiles)...))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := readBytes(file, defaultWholeLimits)
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; !strings.Contains(fmt.Sprint(err), "tile 0 (row 0): damaged") || allocated > 20<<20 {
+		t.Errorf("got %v after allocating %d bytes", err, allocated)
+	}
+}
+
 func TestCloseStopsAReadHalfway(t *testing.T) {
 	file := rt.Bytes(t, write(t, rt.Hills(rt.NorthUp(600, 2000)), Options{Codec: None}, defaultLimits, 0))
 	for _, limits := range []wholeLimits{defaultWholeLimits, streamed} {

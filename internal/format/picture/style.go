@@ -69,7 +69,8 @@ func (s *style) colour(v float64) rgb {
 	case v < 0 || s.high <= 0:
 		return sea.at((v - s.low) / (min(s.high, 0) - s.low))
 	}
-	return s.ramp.at(v / s.high)
+	// A rim of land beside a deep sea stays green.
+	return s.ramp.at(v / max(s.high, -s.low/2))
 }
 
 // roundBelow returns the largest number up to v that is 1, 2 or 5 times a power of ten.
