@@ -141,6 +141,9 @@ func TestValuesOnAUsersMeshAreTakenHoweverItIsCut(t *testing.T) {
 			if z := quadkit.Height(patches, p.XY(), 1e-10); !(math.Abs(z-job.Input.Values[i]) < 1e-9) {
 				t.Fatalf("site %d has %g, not %g", i, z, job.Input.Values[i])
 			}
+			if jet, ok := whole.at(t, p.XY()); !ok || !(math.Abs(jet.Z-job.Input.Values[i]) < 1e-9) {
+				t.Fatalf("site %d, at %v, is on the surface: %v, with %g", i, p, ok, jet.Z)
+			}
 		}
 		if whole.stats.Values != int64(len(sites)) || len(whole.plan.Warnings) > 0 {
 			t.Errorf("%d values are counted of %d, with warnings %q", whole.stats.Values, len(sites), whole.plan.Warnings)

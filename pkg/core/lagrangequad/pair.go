@@ -51,7 +51,9 @@ func NewPair(q *Quadrangulation, options Options) (*Pair, error) {
 	for cell := range p.roles {
 		r := &p.roles[cell]
 		for side, other := range q.neighbours(int32(cell)) {
-			if other >= 0 && p.roles[other].phase < r.phase {
+			if other < 0 {
+				r.outer |= 1 << side
+			} else if p.roles[other].phase < r.phase {
 				r.determined |= 1 << side
 			}
 		}

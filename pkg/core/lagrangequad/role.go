@@ -1,9 +1,11 @@
 package lagrangequad
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/predicate"
 )
 
 // phase is when a cell's interior is solved. A side is determined, in the paper's
@@ -26,7 +28,9 @@ type role struct {
 	marks uint8
 	// determined has a bit for each side.
 	determined uint8
-	phase      phase
+	// outer has a bit for each side on the boundary of a Quadrangulation.
+	outer uint8
+	phase phase
 	// half is, with one diagonal, the first corner of the triangle that gets the site.
 	half uint8
 }
@@ -61,7 +65,14 @@ func (r role) pivot() int {
 func (r role) appendEdgeSites(dst []geom.Point, p *[4]geom.Point) []geom.Point {
 	for i := range p {
 		if r.marks>>i&1 != 0 {
-			dst = append(dst, p[i], third(p[i], p[(i+1)&3]), third(p[i], p[(i+3)&3]))
+			next, previous := third(p[i], p[(i+1)&3]), third(p[i], p[(i+3)&3])
+			if r.outer>>i&1 != 0 {
+				next = keepInside(next, p[i], p[(i+1)&3])
+			}
+			if r.outer>>((i+3)&3)&1 != 0 {
+				previous = keepInside(previous, p[(i+3)&3], p[i])
+			}
+			dst = append(dst, p[i], next, previous)
 		}
 	}
 	return dst
@@ -91,6 +102,19 @@ func (r role) appendInnerSites(dst []geom.Point, p *[4]geom.Point) []geom.Point 
 
 func third(from, to geom.Point) geom.Point {
 	return geom.Point{X: from.X + (to.X-from.X)/3, Y: from.Y + (to.Y-from.Y)/3}
+}
+
+// keepInside undoes any rounding that left a point of a boundary side outside the mesh,
+// where the spline could not be evaluated.
+func keepInside(p, from, to geom.Point) geom.Point {
+	inward := geom.Point{
+		X: math.Copysign(max(math.Abs(from.X), math.Abs(to.X)), from.Y-to.Y),
+		Y: math.Copysign(max(math.Abs(from.Y), math.Abs(to.Y)), to.X-from.X),
+	}
+	for step := 0x1p-54; predicate.Orient(from, to, p) < 0; step *= 2 {
+		p = p.Add(inward.Scale(step))
+	}
+	return p
 }
 
 func barycentre(a, b, c geom.Point) geom.Point {
