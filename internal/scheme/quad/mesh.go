@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// meshCellBytes is what a cell of a user's mesh costs at the peak, in the whole mesh or in a tile.
-	meshCellBytes = 300
+	// meshCellBytes and tileCellBytes are what a cell costs at the peak, in the whole mesh and in a tile.
+	meshCellBytes, tileCellBytes = 400, 600
 	// thinAngle, in degrees, is where the magnification of noise deserves a warning.
 	thinAngle = 5
 )
@@ -63,7 +63,7 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	plan := &scheme.Plan{
 		Regions:    index.Regions(perTile),
 		Shared:     []byte{meshForm},
-		TileMemory: stage.TileMemory(job, perTile, 2*meshCellBytes),
+		TileMemory: stage.TileMemory(job, perTile, tileCellBytes),
 		Stats:      scheme.Stats{Values: int64(pair.Count())},
 	}
 	if cell, angle := pair.Thinnest(); angle < thinAngle*math.Pi/180 {
