@@ -24,10 +24,9 @@ const (
 type firstStage struct {
 	*cloud
 	// scale takes a point to the space in which distances are measured.
-	scale     geom.Point3
-	partition *delaunay3.Triangulation
-	values    []float64
-	index     *spacetree.Tree
+	scale  geom.Point3
+	linear *delaunay3.Linear
+	index  *spacetree.Tree
 }
 
 func newFirstStage(ctx context.Context, job *scheme.Job) (*firstStage, error) {
@@ -39,17 +38,20 @@ func newFirstStage(ctx context.Context, job *scheme.Job) (*firstStage, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &firstStage{cloud: c, scale: axisScale(job.Options.GetMeshSize()), values: values}
+	f := &firstStage{cloud: c, scale: axisScale(job.Options.GetMeshSize())}
 	for i, p := range points {
 		points[i] = dropTiny(stretch(p, f.scale))
 	}
-	f.partition, err = delaunay3.Triangulate(ctx, points, maxFirstCells)
+	partition, err := delaunay3.Triangulate(ctx, points, maxFirstCells)
 	switch {
 	case errors.Is(err, delaunay3.ErrTooLarge):
 		return nil, fault.Exhaustedf("", "the points make more than %d Delaunay tetrahedra, as dense runs along a few skew lines do: thin them", maxFirstCells)
 	case errors.Is(err, delaunay3.ErrNoVolume):
 		return nil, fault.Invalidf("points", "measured in mesh sizes, %w", err)
 	case err != nil:
+		return nil, err
+	}
+	if f.linear, err = partition.Linear(values); err != nil {
 		return nil, err
 	}
 	f.index = spacetree.New(len(c.samples), func(i int32) geom.Box { return geom.Box{Min: c.samples[i].at, Max: c.samples[i].at} })
@@ -71,16 +73,13 @@ func axisScale(sizes []float64) geom.Point3 {
 
 // sample returns the values at the sites; beyond the hull, those at its nearest point.
 func (f *firstStage) sample(ctx context.Context, sites []geom.Point3) ([]float64, error) {
-	linear, err := f.partition.Linear(f.values)
-	if err != nil {
-		return nil, err
-	}
+	linear := *f.linear // each tile walks by itself
 	values := make([]float64, len(sites))
 	for i, site := range sites {
 		if i%checkEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		values[i], _ = linear.At(stretch(site, f.scale))
+		values[i] = linear.Extended(stretch(site, f.scale))
 	}
 	return values, nil
 }

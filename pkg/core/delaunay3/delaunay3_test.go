@@ -147,6 +147,9 @@ func TestLinearDependsOnThePointAlone(t *testing.T) {
 			if got, inside := other.At(a); got != rough(a) || !inside {
 				t.Fatalf("%s: %v, %v at the vertex %v", name, got, inside, a)
 			}
+			if got, want := one.Extended(p), other.Extended(p); got != want {
+				t.Fatalf("%s: extended, %v and %v at %v", name, got, want, p)
+			}
 			got, _ := one.At(p)
 			if want, _ := other.At(p); got != want || math.Abs(got) > 1+1e-12 {
 				t.Fatalf("%s: %v and %v at %v", name, got, want, p)
@@ -157,9 +160,12 @@ func TestLinearDependsOnThePointAlone(t *testing.T) {
 
 func TestLinearReproducesPlanesAndExtendsFromTheNearestPoint(t *testing.T) {
 	plane := func(p geom.Point3) float64 { return 1 + 2*p.X - 3*p.Y + 5*p.Z }
-	linear := interpolant(t, append(scattered(200), grid(5, geom.Point3{}, 0.25)...), plane)
+	linear := interpolant(t, append(scattered(2000), grid(2, geom.Point3{}, 1)...), plane)
 	for _, p := range append(grid(13, geom.Point3{X: -0.25, Y: -0.25, Z: -0.25}, 0.125), grid(9, geom.Point3{X: -1, Y: -1, Z: -1}, 0.37)...) {
 		nearest := geom.Point3{X: min(max(p.X, 0), 1), Y: min(max(p.Y, 0), 1), Z: min(max(p.Z, 0), 1)}
+		if got := linear.Extended(p); !(math.Abs(got-plane(nearest)) < 1e-12) {
+			t.Fatalf("extended, %v at %v; want %v", got, p, plane(nearest))
+		}
 		if got, inside := linear.At(p); !(math.Abs(got-plane(nearest)) < 1e-12) || inside != (p == nearest) {
 			t.Fatalf("%v, %v at %v; want %v", got, inside, p, plane(nearest))
 		}

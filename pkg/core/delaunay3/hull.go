@@ -6,6 +6,7 @@ import (
 
 	"github.com/splined/splined/internal/spacetree"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/predicate"
 )
 
 // hull finds the nearest point of the boundary. Its faces and their corners are in the
@@ -14,6 +15,8 @@ type hull struct {
 	points []geom.Point3
 	faces  [][3]int32
 	tree   *spacetree.Tree
+	// centre lies inside.
+	centre geom.Point3
 }
 
 func (t *Triangulation) newHull() *hull {
@@ -37,6 +40,10 @@ func (t *Triangulation) newHull() *hull {
 			return 1
 		})
 	})
+	for _, f := range h.faces {
+		h.centre = h.centre.Add(t.points[f[0]].Add(t.points[f[1]]).Add(t.points[f[2]]))
+	}
+	h.centre = h.centre.Scale(1 / float64(3*len(h.faces)))
 	h.tree = spacetree.New(len(h.faces), func(i int32) geom.Box {
 		f := h.faces[i]
 		return geom.Bounds3(t.points[f[0]], t.points[f[1]], t.points[f[2]])
@@ -44,17 +51,27 @@ func (t *Triangulation) newHull() *hull {
 	return h
 }
 
-func (h *hull) nearest(p geom.Point3) (corners [3]int32, weights [3]float64) {
+func (h *hull) nearest(p geom.Point3) (m mixture) {
 	least := math.Inf(1)
 	h.tree.Nearest(p, func(i int32) float64 {
 		f := h.faces[i]
 		a := h.points[f[0]]
 		if w, distance := nearestInTriangle(h.points[f[1]].Sub(a), h.points[f[2]].Sub(a), p.Sub(a)); distance < least {
-			corners, weights, least = f, w, distance
+			m, least = mixture{3, [4]int32{f[0], f[1], f[2]}, [4]float64{w[0], w[1], w[2]}}, distance
 		}
 		return least
 	})
-	return corners, weights
+	return m
+}
+
+// touches reports whether a point that is not outside the hull is on it.
+func (h *hull) touches(p geom.Point3) (on bool) {
+	h.tree.Search(geom.Box{Min: p, Max: p}, func(i int32) bool {
+		f := h.faces[i]
+		on = predicate.Orient3(h.points[f[0]], h.points[f[1]], h.points[f[2]], p) == 0
+		return !on
+	})
+	return on
 }
 
 // nearestInTriangle returns the point of the triangle 0, b, c that is nearest to p, and

@@ -3,6 +3,7 @@ package delaunay3
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
@@ -10,11 +11,15 @@ import (
 
 // Linear is the piecewise linear interpolant on a triangulation. It remembers where it
 // last looked, so it is quick for points that follow each other closely, and each
-// goroutine needs its own. What it returns depends on the point alone, bit for bit.
+// goroutine needs its own copy. What it returns depends on the point alone, bit for bit.
 type Linear struct {
 	t      *Triangulation
 	values []float64
+	// last is where the walk to a query ended, and probes where those of Extended did.
 	last   int32
+	probes [probeDepths][2]int32
+	// low and high are the least and greatest value.
+	low, high float64
 }
 
 // Linear returns the interpolant of one value a point. It shares the values.
@@ -22,9 +27,12 @@ func (t *Triangulation) Linear(values []float64) (*Linear, error) {
 	if len(values) != len(t.points) {
 		return nil, fmt.Errorf("%d values for %d points", len(values), len(t.points))
 	}
-	l := &Linear{t: t, values: values}
+	l := &Linear{t: t, values: values, low: slices.Min(values), high: slices.Max(values)}
 	for t.cells[l.last].ghostCorner() >= 0 {
 		l.last++
+	}
+	for i := range l.probes {
+		l.probes[i] = [2]int32{l.last, l.last}
 	}
 	return l, nil
 }
@@ -33,25 +41,46 @@ func (t *Triangulation) Linear(values []float64) (*Linear, error) {
 // the hull's nearest point and false. It gives NaN for a point that is not finite, or
 // beyond predicate.MaxCoordinate many times over.
 func (l *Linear) At(p geom.Point3) (value float64, inside bool) {
-	if !(p.Norm() <= 16*predicate.MaxCoordinate) {
+	p, ok := usable(p)
+	if !ok {
 		return math.NaN(), false
 	}
+	m, inside := l.t.locate(&l.last, p)
+	if !inside {
+		m = l.t.hull().nearest(p)
+	}
+	return l.value(&m), inside
+}
+
+// usable brings p into the range of the predicates, if it can.
+func usable(p geom.Point3) (geom.Point3, bool) {
 	for _, coordinate := range [3]*float64{&p.X, &p.Y, &p.Z} {
 		if math.Abs(*coordinate) < predicate.MinCoordinate {
 			*coordinate = 0
 		}
 	}
-	l.last = l.t.walk(l.last, p)
-	c := &l.t.cells[l.last]
+	return p, p.Norm() <= 16*predicate.MaxCoordinate
+}
+
+// mixture is a point as a convex combination of n vertices.
+type mixture struct {
+	n       int
+	corners [4]int32
+	weights [4]float64
+}
+
+// locate walks from a cell, which it updates. It returns p as a mixture, or false if it is outside the hull.
+func (t *Triangulation) locate(from *int32, p geom.Point3) (mixture, bool) {
+	*from = t.walk(*from, p)
+	c := &t.cells[*from]
 	if c.ghostCorner() >= 0 {
-		corners, weights := l.t.hull().nearest(p)
-		return l.blend(corners[:], weights[:]), false
+		return mixture{}, false
 	}
 	corners := c.corners
-	l.t.sortByPlace(corners[:])
+	t.sortByPlace(corners[:])
 	var vertices [4]geom.Point3
 	for i, v := range corners {
-		vertices[i] = l.t.points[v]
+		vertices[i] = t.points[v]
 	}
 	weights, _ := predicate.Barycentric3(&vertices, p)
 	n := 0
@@ -71,11 +100,12 @@ func (l *Linear) At(p geom.Point3) (value float64, inside bool) {
 	case 3:
 		*(*[3]float64)(weights[:]) = inTriangle([3]geom.Point3(vertices[:]), p)
 	}
-	return l.blend(corners[:n], weights[:n]), true
+	return mixture{n, corners, weights}, true
 }
 
-// blend starts from the heaviest corner, so that constants and corners come out exactly.
-func (l *Linear) blend(corners []int32, weights []float64) float64 {
+// value starts from the heaviest corner, so that constants and corners come out exactly.
+func (l *Linear) value(m *mixture) float64 {
+	corners, weights := m.corners[:m.n], m.weights[:m.n]
 	heaviest := 0
 	for i, weight := range weights {
 		if weight > weights[heaviest] {
