@@ -12,6 +12,7 @@ import (
 
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/laws"
+	"github.com/splined/splined/pkg/core/delaunay"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -93,8 +94,9 @@ func schemesSpeed(b *bench) error {
 
 // schemesTrial is points to fit, and others at which to judge the fit.
 type schemesTrial struct {
-	fitted, held []geom.Point3
-	// input has the fitted points; queries has the held ones, and then points all over their bounds.
+	// probes are further places at which to look for overshoot.
+	fitted, held, probes []geom.Point3
+	// input has the fitted points; queries has the held ones, and then the probes.
 	input, queries string
 	meshSize       float64
 }
@@ -104,11 +106,11 @@ type schemesTrial struct {
 type schemesScore struct{ rms, overshoot, bytes float64 }
 
 func schemesError(b *bench) error {
-	lidar, err := schemesHoldOut(b, "points/autzen_trim.las")
+	lidar, err := schemesHoldOut(b, "points/autzen_trim.las", false)
 	if err != nil {
 		return err
 	}
-	soundings, err := schemesHoldOut(b, "points/baja_bathymetry.csv")
+	soundings, err := schemesHoldOut(b, "points/baja_bathymetry.csv", true)
 	if err != nil {
 		return err
 	}
@@ -118,7 +120,7 @@ func schemesError(b *bench) error {
 	}
 	b.table("Flags", "LiDAR, RMS (ft)", "Soundings, RMS (m)", "Soundings, overshoot", "Franke, RMS × 10⁶", "Bytes a point")
 	for i, c := range schemesChoices {
-		if b.quick && i%6 != 0 && i != 10 {
+		if b.quick && i%10 != 0 {
 			continue
 		}
 		smooth, err := franke.score(b, c.flags)
@@ -143,7 +145,7 @@ func schemesError(b *bench) error {
 }
 
 // schemesHoldOut keeps back a tenth of the places in a file.
-func schemesHoldOut(b *bench, file string) (*schemesTrial, error) {
+func schemesHoldOut(b *bench, file string, probe bool) (*schemesTrial, error) {
 	run, err := b.once(b.splinectl, "points", b.data(file))
 	if err != nil {
 		return nil, err
@@ -167,7 +169,28 @@ func schemesHoldOut(b *bench, file string) (*schemesTrial, error) {
 			t.fitted = append(t.fitted, p)
 		}
 	}
+	if probe {
+		if t.probes, err = schemesCentroids(t.fitted); err != nil {
+			return nil, err
+		}
+	}
 	return t, t.write(b, strings.TrimPrefix(file, "points/"), "x,y,z", func(p geom.Point3) []float64 { return []float64{p.X, p.Y, p.Z} })
+}
+
+// schemesCentroids returns a place in every triangle: random ones would miss the slivers.
+func schemesCentroids(points []geom.Point3) (centroids []geom.Point3, err error) {
+	places := make([]geom.Point, len(points))
+	for i, p := range points {
+		places[i] = p.XY()
+	}
+	m, err := delaunay.Triangulate(places)
+	if err != nil {
+		return nil, err
+	}
+	for _, face := range m.Faces {
+		centroids = append(centroids, points[face.Corners[0]].Add(points[face.Corners[1]]).Add(points[face.Corners[2]]).Scale(1.0/3))
+	}
+	return centroids, nil
 }
 
 // schemesFranke judges away from the hull, where every estimate is one-sided.
@@ -187,19 +210,14 @@ func schemesFranke(b *bench) (*schemesTrial, error) {
 }
 
 func (t *schemesTrial) write(b *bench, name, header string, columns func(geom.Point3) []float64) error {
-	bounds := geom.Bounds3(t.fitted...).XY()
-	size := bounds.Size()
+	size := geom.Bounds3(t.fitted...).XY().Size()
 	// At twice the mean spacing, the mesh has three coefficients for every four points.
 	t.meshSize = 2 * math.Sqrt(size.X*size.Y/float64(len(t.fitted)))
 	t.input, t.queries = b.temp(name+".input.csv"), b.temp(name+".queries.csv")
-	queries := slices.Clone(t.held)
-	for _, p := range testkit.Layout("uniform", 50000, 3) {
-		queries = append(queries, geom.Point3{X: bounds.Min.X + p.X*size.X, Y: bounds.Min.Y + p.Y*size.Y})
-	}
 	if err := schemesWrite(t.input, header, t.fitted, columns); err != nil {
 		return err
 	}
-	return schemesWriteQueries(t.queries, queries)
+	return schemesWriteQueries(t.queries, slices.Concat(t.held, t.probes))
 }
 
 func (t *schemesTrial) score(b *bench, flags string) (s schemesScore, err error) {

@@ -33,7 +33,12 @@ func schemesMesa(x, y float64) float64 {
 
 func schemesPicture(b *bench) error {
 	var points, pixels []geom.Point3
-	for _, p := range append(testkit.Layout("uniform", 400, 4), geom.Point{}, geom.Point{X: 1}, geom.Point{Y: 1}, geom.Point{X: 1, Y: 1}) {
+	places := testkit.Layout("uniform", 400, 4)
+	for i := range 16 {
+		t := float64(i) / 16
+		places = append(places, geom.Point{X: t}, geom.Point{X: 1, Y: t}, geom.Point{X: 1 - t, Y: 1}, geom.Point{Y: 1 - t})
+	}
+	for _, p := range places {
 		points = append(points, geom.Point3{X: p.X, Y: p.Y, Z: schemesMesa(p.X, p.Y)})
 	}
 	for i := range schemesSide * schemesSide {
@@ -67,7 +72,7 @@ func schemesPicture(b *bench) error {
 			sheet.Set(left+i%schemesSide, top+schemesCaption+i/schemesSide, schemesShade(row[2], row[3], row[4]))
 		}
 	}
-	b.printf("![Twelve surfaces through the same 404 points](img/schemes.png)\n")
+	b.printf("![Twelve surfaces through the same points](img/schemes.png)\n")
 	if !b.write {
 		return nil
 	}

@@ -150,6 +150,17 @@ func TestNoNudgeLowersTheGlobalEnergy(t *testing.T) {
 	}
 }
 
+func TestEightSweepsSufficeOnEvenPoints(t *testing.T) {
+	s := sample(laws.Jittered(16, 1), testkit.Franke)
+	for _, plate := range plates[:2] {
+		best, _ := s.estimate(derivative.GlobalEnergy{Plate: plate})
+		swept, _ := s.estimate(derivative.SweptEnergy{Plate: plate, Sweeps: 8})
+		if ratio := s.energy(plate.Element(), swept) / s.energy(plate.Element(), best); ratio > 1.01 {
+			t.Errorf("plate %d: %v times the least energy", plate, ratio)
+		}
+	}
+}
+
 func TestALocalEstimateIsTheGlobalOneOfItsCell(t *testing.T) {
 	whole := sample(pinched(), noise(2))
 	for _, plate := range []derivative.Plate{derivative.CloughTocherPlate, derivative.QuinticPlate} {
