@@ -44,7 +44,9 @@ func (a *app) print(r report, forPeople io.Writer) error {
 	return err
 }
 
-// seconds is the time since the program started, to a millisecond.
+func (a *app) restartClock() { a.started = time.Now() }
+
+// seconds is the time since the clock was started, to a millisecond.
 func (a *app) seconds() float64 { return float64(time.Since(a.started).Milliseconds()) / 1000 }
 
 // table is lines of a label and a text.
@@ -54,6 +56,9 @@ func (t *table) add(label, format string, args ...any) {
 	text := strings.Join(strings.Fields(printable(fmt.Sprintf(format, args...))), " ")
 	fmt.Fprintf(t, "%-12s %s\n", label, text)
 }
+
+// command starts a new paragraph with a command line.
+func (t *table) command(format string, args ...any) { fmt.Fprintf(t, "\n$ splinectl "+format+"\n", args...) }
 
 // addCount leaves out a count of 0.
 func (t *table) addCount(label string, n int64, what string) {
