@@ -13,11 +13,11 @@ import (
 
 const (
 	demoSurvey, demoRaster, demoSurface, demoPicture = "demo.las", "demo.tif", "demo.spl", "demo.png"
-	demoTolerance                                    = 0.05
+	demoTolerance                                    = 0.1
 )
 
 func demoCommand(a *app) *cobra.Command {
-	points := 600_000
+	points := 400_000
 	c := &cobra.Command{
 		Use:   "demo",
 		Short: "Run the main job on generated terrain, into the current folder",
@@ -31,7 +31,7 @@ func demoCommand(a *app) *cobra.Command {
 			return a.summarise(summary)
 		},
 	}
-	countFlag(c, &points, "points", "about how many points the survey has (default 600000)", 100, 10_000_000)
+	countFlag(c, &points, "points", "about how many points the survey has (default 400000)", 100, 10_000_000)
 	a.jsonFlag(c)
 	return c
 }

@@ -4,9 +4,10 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"runtime/pprof"
 	"syscall"
+
+	"github.com/splined/splined/internal/heap"
 )
 
 // Main runs the process's own command line and returns its exit status.
@@ -23,13 +24,8 @@ func Main() int {
 // process holds the settings that reach beyond one run, which tests leave alone.
 type process struct{ profile *os.File }
 
-// overhead is what readers, writers and the transport hold besides --memory.
-const overhead = 128 << 20
-
 func (p *process) prepare(memory int64, cpuProfile string) (err error) {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(memory + overhead)
-	}
+	heap.Prepare(memory)
 	if cpuProfile == "" {
 		return nil
 	}

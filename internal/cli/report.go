@@ -58,7 +58,9 @@ func (t *table) add(label, format string, args ...any) {
 }
 
 // command starts a new paragraph with a command line.
-func (t *table) command(format string, args ...any) { fmt.Fprintf(t, "\n$ splinectl "+format+"\n", args...) }
+func (t *table) command(format string, args ...any) {
+	fmt.Fprintf(t, "\n$ splinectl "+format+"\n", args...)
+}
 
 // addCount leaves out a count of 0.
 func (t *table) addCount(label string, n int64, what string) {

@@ -27,7 +27,7 @@ func WriteLAS(ctx context.Context, out io.Writer, points, workers int) error {
 	rows := int(math.Ceil(depth / Spacing(points)))
 	// The header must come first, and gives the range of the heights.
 	records := make([]byte, columns*rows*recordSize)
-	next := 0
+	land, next := newTerrain(), 0
 	err := relay.Run(ctx, workers, relay.Stages[int]{
 		Load: func(row *int) (bool, error) {
 			*row, next = next, next+1
@@ -37,7 +37,7 @@ func WriteLAS(ctx context.Context, out io.Writer, points, workers int) error {
 			for column := range columns {
 				a, b := random(float64(column), float64(-*row))
 				x, y := scatter(column, columns, a)*width, scatter(*row, rows, b)*depth
-				putPoint(records[(*row*columns+column)*recordSize:], math.Round(x/unit), math.Round(y/unit))
+				land.putPoint(records[(*row*columns+column)*recordSize:], math.Round(x/unit), math.Round(y/unit))
 			}
 		},
 		Deliver: func(*int) error { return nil },
@@ -62,8 +62,8 @@ func scatter(i, n int, jitter float64) float64 {
 
 var order = binary.LittleEndian
 
-func putPoint(record []byte, x, y float64) {
-	for axis, v := range [3]float64{x, y, math.Round(Height(x*unit, y*unit) / unit)} {
+func (t *terrain) putPoint(record []byte, x, y float64) {
+	for axis, v := range [3]float64{x, y, math.Round(t.height(x*unit, y*unit) / unit)} {
 		order.PutUint32(record[4*axis:], uint32(v))
 	}
 	const onlyReturn = 1<<3 | 1

@@ -1,53 +1,121 @@
 // Package demo makes up a mountain survey, for a first run with no data at hand.
 package demo
 
-import "math"
+import (
+	"container/heap"
+	"math"
+	"slices"
+)
 
-// The survey's size in metres.
-const width, depth = 2400, 1600
+const (
+	// The survey's size in metres.
+	width, depth = 2400, 1600
+	// The land is worked out on nodes this far apart, and some way beyond the survey.
+	step, border             = 8, 12
+	nodesAcross, nodesUpward = width/step + 2*border, depth/step + 2*border
+)
 
-// Height is the ground at x, y, in metres from the survey's south-west corner: a winding
-// valley between ridges, cut by gullies that run downhill.
-func Height(x, y float64) float64 {
-	const step = 2
-	z := massif(x, y)
-	dx, dy := (massif(x+step, y)-z)/step, (massif(x, y+step)-z)/step
-	steepness := smoothstep(0.03, 0.5, math.Hypot(dx, dy))
-	// Each size of gully follows the slope that the larger ones have left, so they branch.
-	for spacing, relief := 210.0, 17*steepness; spacing > 10; spacing, relief = spacing/2.1, relief*0.42 {
-		norm := math.Hypot(dx, dy) + 0.05
-		h, hx, hy := gullies(x/spacing, y/spacing, dy/norm, -dx/norm)
-		z, dx, dy = z+relief*h, dx+relief*hx/spacing, dy+relief*hy/spacing
+// terrain is land that rivers have finished carving: each node lies above the node that it
+// drains to, by a slope that is gentler the more land drains through it.
+type terrain struct{ heights []float64 }
+
+func newTerrain() *terrain {
+	const nodes, rounds = nodesAcross * nodesUpward, 7
+	t := &terrain{heights: make([]float64, nodes)}
+	hardness, slopes := make([]float64, nodes), make([]float64, nodes)
+	for i := range nodes {
+		x, y := float64(i%nodesAcross), float64(i/nodesAcross)
+		grain, _ := random(x, y)
+		hardness[i] = 1 + 0.3*noise(x/70, y/70) + 0.2*noise(x/9, y/9) + 0.2*grain
+		slopes[i] = math.Exp(2*noise(x/37+5, y/37) + 2*noise(x/13, y/13+9) + 2*grain)
 	}
-	return z + 0.5*noise(x/31, y/31)
-}
-
-// massif is the land before erosion.
-func massif(x, y float64) float64 {
-	river := 560 + 0.2*x + 150*math.Sin(x/330) + 50*math.Sin(x/140+1)
-	valley := smoothstep(30, 720, math.Hypot(y-river, 25))
-	hills := 270 + 190*noise(x/820+3.3, y/820+7.7) + 75*noise(x/390+11, y/390)
-	return 620 + 0.02*x + valley*hills + 3*noise(x/160, y/160)
-}
-
-// gullies blends waves across the direction u, v, each starting at a random place in a unit
-// cell. It returns their height and their slope.
-func gullies(x, y, u, v float64) (h, hx, hy float64) {
-	total := 0.0
-	for i := math.Floor(x) - 1; i <= math.Floor(x)+1; i++ {
-		for j := math.Floor(y) - 1; j <= math.Floor(y)+1; j++ {
-			a, b := random(i, j)
-			dx, dy := x-i-0.5-0.25*a, y-j-0.5-0.25*b
-			weight := 1 - (dx*dx+dy*dy)/(1.25*1.25)
-			if weight <= 0 {
-				continue
-			}
-			weight *= weight * weight
-			sin, cos := math.Sincos(2 * math.Pi * (dx*u + dy*v))
-			total, h, hx, hy = total+weight, h+weight*cos, hx-weight*sin*u, hy-weight*sin*v
+	for range rounds {
+		for i, area := range t.drain(slopes) {
+			slopes[i] = hardness[i] * min(2*math.Pow(area, -0.45), 0.62)
 		}
 	}
-	return h / total, math.Pi * hx / total, math.Pi * hy / total
+	t.soften()
+	return t
+}
+
+// drain lets each node run off by its lowest way to the outlet, which sets the heights.
+// It returns how many nodes drain through each.
+func (t *terrain) drain(slopes []float64) []float64 {
+	const outlet = nodesUpward * 2 / 5 * nodesAcross
+	for i := range t.heights {
+		t.heights[i] = math.Inf(1)
+	}
+	t.heights[outlet] = 620
+	receivers, rising := make([]int, len(slopes)), make([]int, 0, len(slopes))
+	for front := (&lowestFirst{{outlet, t.heights[outlet]}}); front.Len() > 0; {
+		low := heap.Pop(front).(reached)
+		if low.height > t.heights[low.node] {
+			continue
+		}
+		rising = append(rising, low.node)
+		for _, way := range [8][2]int{{1, 0}, {0, 1}, {-1, 0}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}} {
+			x, y := low.node%nodesAcross+way[0], low.node/nodesAcross+way[1]
+			if x < 0 || y < 0 || x >= nodesAcross || y >= nodesUpward {
+				continue
+			}
+			next := y*nodesAcross + x
+			if height := low.height + slopes[next]*step*math.Sqrt(float64(way[0]*way[0]+way[1]*way[1])); height < t.heights[next] {
+				t.heights[next], receivers[next] = height, low.node
+				heap.Push(front, reached{next, height})
+			}
+		}
+	}
+	areas := slices.Repeat([]float64{1}, len(slopes))
+	for _, node := range slices.Backward(rising[1:]) {
+		areas[receivers[node]] += areas[node]
+	}
+	return areas
+}
+
+type reached struct {
+	node   int
+	height float64
+}
+
+type lowestFirst []reached
+
+func (q lowestFirst) Len() int           { return len(q) }
+func (q lowestFirst) Less(i, j int) bool { return q[i].height < q[j].height }
+func (q lowestFirst) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *lowestFirst) Push(r any)        { *q = append(*q, r.(reached)) }
+
+func (q *lowestFirst) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}
+
+// soften rounds the steps that the eight ways leave.
+func (t *terrain) soften() {
+	old := slices.Clone(t.heights)
+	for i := nodesAcross; i < len(old)-nodesAcross; i++ {
+		t.heights[i] = old[i]/2 + (old[i-1]+old[i+1]+old[i-nodesAcross]+old[i+nodesAcross])/8
+	}
+}
+
+// height is the ground at x, y, in metres from the survey's south-west corner.
+func (t *terrain) height(x, y float64) (z float64) {
+	// Bending the lattice hides its directions.
+	u := border + x/step + 4*noise(x/210, y/210+40) + noise(x/60+7, y/60)
+	v := border + y/step + 4*noise(x/210+20, y/210) + noise(x/60, y/60+3)
+	across, upward := bSpline(u-math.Floor(u)), bSpline(v-math.Floor(v))
+	for j, b := range upward {
+		for i, a := range across {
+			z += a * b * t.heights[(int(v)+j-1)*nodesAcross+int(u)+i-1]
+		}
+	}
+	return z + 0.4*noise(x/17, y/17)
+}
+
+// bSpline returns the weights of four nodes, at t between the middle two.
+func bSpline(t float64) [4]float64 {
+	s := 1 - t
+	return [4]float64{s * s * s / 6, (4 - 3*t*t*(1+s)) / 6, (4 - 3*s*s*(1+t)) / 6, t * t * t / 6}
 }
 
 // noise is gradient noise, from about −1 to 1, with features a unit wide.
@@ -68,9 +136,4 @@ func random(i, j float64) (a, b float64) {
 	h = (h ^ h>>31) * 0xbf58476d1ce4e5b9
 	h = (h ^ h>>29) * 0x94d049bb133111eb
 	return float64(int32(h>>32)) / (1 << 31), float64(int32(h>>8)) / (1 << 31)
-}
-
-func smoothstep(from, to, v float64) float64 {
-	t := min(max((v-from)/(to-from), 0), 1)
-	return t * t * (3 - 2*t)
 }

@@ -3,8 +3,10 @@ package spl
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
+	"github.com/splined/splined/internal/scheme/compress"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/internal/tile"
 )
@@ -27,6 +29,9 @@ func (f *File) Surface(coarsen int, memory int64) (*surface.Surface, error) {
 func (f *File) undecodable(err error) error {
 	if errors.Is(err, ErrDamaged) || strings.HasPrefix(err.Error(), f.name+": ") {
 		return err
+	}
+	if errors.Is(err, compress.ErrNewer) {
+		return fmt.Errorf("%s: %w: %w; upgrade splined", f.name, ErrNewer, err)
 	}
 	return f.damaged("%v", err)
 }
