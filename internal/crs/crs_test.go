@@ -104,6 +104,18 @@ func TestArcInfoKeywords(t *testing.T) {
 	}
 }
 
+func TestAHeightUnitIsKeptOnlyWhereItSaysSomething(t *testing.T) {
+	for _, c := range []struct {
+		system, unit string
+		want         float64
+	}{{"EPSG:32633", "ft", 0.3048}, {"EPSG:32633", "meters", 0}, {"EPSG:2927", "ft", 0}, {"EPSG:2927", "m", 1}, {"EPSG:32633+5703", "ft", 0}, {"EPSG:4326", "K", 0}} {
+		got := FromGeoKeys(ToGeoKeys(WithHeightUnit(parse(t, c.system), c.unit)))
+		if got.MetresPerHeightUnit != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
 func TestBadTextIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"Lambert":                  "write EPSG:2154",

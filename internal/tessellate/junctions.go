@@ -10,11 +10,53 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
+// seams pairs the edges of patches as they pass.
+type seams struct {
+	unmatched map[edge]struct{}
+	// junctions has the corners of smaller patches that lie within an edge, from its start to its end.
+	junctions map[edge][]geom.Point
+	// sweepAt is how many unmatched edges call for a sweep.
+	sweepAt, leastSweep int
+}
+
+func newSeams(leastSweep int) *seams {
+	return &seams{unmatched: map[edge]struct{}{}, junctions: map[edge][]geom.Point{}, sweepAt: leastSweep, leastSweep: leastSweep}
+}
+
+func (s *seams) add(e edge) {
+	before := len(s.unmatched)
+	if delete(s.unmatched, e.reversed()); len(s.unmatched) == before {
+		s.unmatched[e] = struct{}{}
+	}
+	if len(s.unmatched) >= s.sweepAt {
+		s.sweep()
+	}
+}
+
+// sweep records the junctions so far, and forgets each edge that shorter ones cover from end to end.
+func (s *seams) sweep() {
+	for e, within := range findJunctions(slices.Collect(maps.Keys(s.unmatched))) {
+		s.junctions[e] = slices.Clone(within)
+		var cover []edge
+		from := e.from
+		for _, to := range append(within, e.to) {
+			if _, ok := s.unmatched[edge{to, from}]; ok {
+				cover = append(cover, edge{to, from})
+			}
+			from = to
+		}
+		if len(cover) > len(within) {
+			for _, done := range append(cover, e) {
+				delete(s.unmatched, done)
+			}
+		}
+	}
+	s.sweepAt = max(s.leastSweep, 2*len(s.unmatched))
+}
+
 // findJunctions looks among the edges that have no twin for those that run back along
 // a longer one. The ends of the shorter are junctions on the longer.
-func findJunctions(unmatched map[edge]struct{}) map[edge][]geom.Point {
-	edges := slices.AppendSeq(make([]edge, 0, len(unmatched)), maps.Keys(unmatched))
-	clear(unmatched)
+func findJunctions(edges []edge) map[edge][]geom.Point {
 	cluster(edges)
 	rects := make([]geom.Rect, len(edges))
 	for i, e := range edges {

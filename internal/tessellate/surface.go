@@ -43,9 +43,8 @@ type Surface struct {
 	// Bounds holds the corners of the patches.
 	Bounds geom.Box
 
-	patches Patches[bezier.Triangle]
-	count   int64
-	// junctions has the corners of smaller patches that lie within an edge, from its start to its end.
+	patches   Patches[bezier.Triangle]
+	count     int64
 	junctions map[edge][]geom.Point
 }
 
@@ -58,8 +57,11 @@ var errEmpty = errors.New("there are no patches to make a mesh of")
 
 // Survey runs through the patches once, to find the T-junctions.
 func Survey(patches Patches[bezier.Triangle]) (*Surface, error) {
-	s := &Surface{patches: patches, Bounds: geom.Bounds3()}
-	unmatched := map[edge]struct{}{}
+	return survey(patches, newSeams(1<<15))
+}
+
+func survey(patches Patches[bezier.Triangle], seams *seams) (*Surface, error) {
+	s := &Surface{patches: patches, Bounds: geom.Bounds3(), junctions: seams.junctions}
 	err := patches(func(t *bezier.Triangle) error {
 		corners, ok := cornersOf(t)
 		if !ok {
@@ -69,10 +71,7 @@ func Survey(patches Patches[bezier.Triangle]) (*Surface, error) {
 		for i, c := range corners {
 			p := geom.Point3{X: c.at.X, Y: c.at.Y, Z: t.ValueAt(c.weights)}
 			s.Bounds = s.Bounds.Union(geom.Box{Min: p, Max: p})
-			before, e := len(unmatched), edge{c.at, corners[(i+1)%3].at}
-			if delete(unmatched, e.reversed()); len(unmatched) == before {
-				unmatched[e] = struct{}{}
-			}
+			seams.add(edge{c.at, corners[(i+1)%3].at})
 		}
 		return nil
 	})
@@ -82,7 +81,7 @@ func Survey(patches Patches[bezier.Triangle]) (*Surface, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.junctions = findJunctions(unmatched)
+	seams.sweep()
 	return s, nil
 }
 

@@ -45,7 +45,7 @@ func saddle(origin geom.Point, vertices ...geom.Point) bezier.Triangle {
 func meshOf(t *testing.T, patches []bezier.Triangle, subdivisions int) *collected[Vertex] {
 	t.Helper()
 	mesh := &collected[Vertex]{}
-	surface, err := Survey(streamOf(patches))
+	surface, err := survey(streamOf(patches), newSeams(4))
 	if err == nil {
 		err = surface.Mesh(subdivisions, mesh)
 	}
@@ -123,6 +123,10 @@ func TestLeavesOfAnySizeJoinWithoutCracks(t *testing.T) {
 					wantBoundary += 0.1
 				}
 			}
+		}
+		seams := newSeams(4)
+		if _, err := survey(streamOf(patches), seams); err != nil || seed%3 != 0 && len(seams.unmatched) > 4*side {
+			t.Fatalf("seed %d: %d edges are held: %v", seed, len(seams.unmatched), err)
 		}
 		mesh := meshOf(t, patches, 1+int(seed%5))
 		if area, boundary := measure(t, mesh); math.Abs(area-wantArea) > 1e-6 || math.Abs(boundary-wantBoundary) > 1e-5 {

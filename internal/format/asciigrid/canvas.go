@@ -2,6 +2,7 @@ package asciigrid
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"slices"
@@ -42,7 +43,7 @@ func (c *canvas) write(w geom.Window, samples []float64) error {
 func (c *canvas) read(row int, samples []float64) error {
 	c.raw = slices.Grow(c.raw[:0], 8*c.columns)[:8*c.columns]
 	n, err := c.scratch.ReadAt(c.raw, c.offset(0, row))
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	clear(c.raw[n:])

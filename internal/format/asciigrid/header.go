@@ -42,7 +42,7 @@ type header map[string]float64
 func readHeader(s *scanner) (header, error) {
 	h := header{}
 	for {
-		if err := s.advance(); err == io.EOF {
+		if err := s.advance(); errors.Is(err, io.EOF) {
 			return h, nil
 		} else if err != nil {
 			return nil, err

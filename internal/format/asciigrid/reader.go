@@ -124,7 +124,7 @@ func (r *reader) Next(ctx context.Context) ([]float64, error) {
 // readValues lets the samples grow as they come, since the header may lie.
 func (r *reader) readValues(count int) error {
 	for r.samples = r.samples[:0]; len(r.samples) < count; {
-		if err := r.advance(); err == io.EOF {
+		if err := r.advance(); errors.Is(err, io.EOF) {
 			return fmt.Errorf("the file ends after %d of its %d × %d values", r.row*r.grid.Columns+len(r.samples), r.grid.Columns, r.grid.Rows)
 		} else if err != nil {
 			return err

@@ -126,7 +126,7 @@ func (m *mosaic) readRow(ctx context.Context, row []float64) (err error) {
 	}
 	for _, p := range m.active {
 		if len(p.unread) == 0 {
-			if p.unread, err = p.Raster.Next(ctx); err == io.EOF {
+			if p.unread, err = p.Raster.Next(ctx); errors.Is(err, io.EOF) {
 				return fmt.Errorf("%s ends before its last row", p.Name)
 			} else if err != nil {
 				return err
