@@ -159,7 +159,7 @@ func (f *File) parseDirectory(data []byte, end int64) bool {
 	offset := int64(prefixSize)
 	for len(data) > 0 {
 		size, n := binary.Uvarint(data)
-		if n <= 0 || size > uint64(end-offset) || len(data) < n+4 {
+		if n <= 0 || size > uint64(min(end-offset, maxPart)) || len(data) < n+4 {
 			return false
 		}
 		f.parts = append(f.parts, part{offset, int64(size), binary.LittleEndian.Uint32(data[n:])})

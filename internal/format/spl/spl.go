@@ -31,6 +31,8 @@ const (
 	// The last four bytes of the magic show a transfer that changed line ends.
 	magic                  = "\x89SPL\r\n\x1a\n"
 	prefixSize, footerSize = 16, 8
+	// maxPart bounds what a reader allocates at once.
+	maxPart = 1 << 30
 )
 
 // The ways in which a file can fail to open.

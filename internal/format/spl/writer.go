@@ -46,6 +46,9 @@ func (w *Writer) write(data []byte) error {
 func (w *Writer) extendPart(data []byte) error {
 	last := &w.parts[len(w.parts)-1]
 	last.size, last.checksum = last.size+int64(len(data)), crc32.Update(last.checksum, castagnoli, data)
+	if last.size > maxPart {
+		return errors.New("a tile is over the 1 GiB that a .spl file allows; choose fewer --tile-points")
+	}
 	return w.write(data)
 }
 

@@ -27,13 +27,5 @@ func (t *Triangle) rationalPartials(b [3]float64, base float64) partials {
 		b[corner] = 1 - 2*cornerStep
 	}
 	top, bottom := t.homogeneous(base)
-	p, w := top.partials(t.Degree, b), bottom.partials(t.Degree, b)
-	var d partials
-	d.z = p.z / w.z
-	d.s = (p.s - float64(d.z*w.s)) / w.z
-	d.t = (p.t - float64(d.z*w.t)) / w.z
-	d.ss = (p.ss - float64(2*d.s*w.s) - float64(d.z*w.ss)) / w.z
-	d.st = (p.st - float64(d.s*w.t) - float64(d.t*w.s) - float64(d.z*w.st)) / w.z
-	d.tt = (p.tt - float64(2*d.t*w.t) - float64(d.z*w.tt)) / w.z
-	return d
+	return quotient(top.partials(t.Degree, b), bottom.partials(t.Degree, b))
 }
