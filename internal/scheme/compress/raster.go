@@ -65,7 +65,7 @@ func parseRasterHeader(data []byte) (*rasterHeader, error) {
 		return nil, entropy.ErrDamaged
 	}
 	for k, number := range numbers {
-		if *number = math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:])); !(math.Abs(*number) <= largestHeight) {
+		if *number = math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:])); !(math.Abs(*number) <= largest) {
 			return nil, entropy.ErrDamaged
 		}
 	}
@@ -88,7 +88,7 @@ func planRaster(job *scheme.Job, raster scheme.Raster) (*scheme.Plan, error) {
 		return nil, err
 	}
 	h := rasterHeader{grid, dense.NewLayout(grid.Columns, grid.Rows), dense.Quantiser{
-		Tolerance: min(job.Options.Tolerance, largestHeight), Bound: bound, Base: (box.Min.Z + box.Max.Z) / 2,
+		Tolerance: job.Options.Tolerance, Bound: bound, Base: (box.Min.Z + box.Max.Z) / 2,
 	}}
 	first := h.layout.Block(0)
 	plan := &scheme.Plan{Exclusive: true, Shared: h.bytes(), TileMemory: first.Memory() + 8*int64(first.Window().Grow(dense.Halo).Cells())}

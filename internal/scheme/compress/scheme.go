@@ -65,17 +65,14 @@ func (hierarchy) Decoder(stored *scheme.Stored) (scheme.Decoder, error) {
 	return nil, fmt.Errorf("%w (codec %d)", ErrNewer, stored.Shared[0])
 }
 
-// largestHeight keeps every square and every sum of the codecs finite.
-const largestHeight = 1e100
+// largest, and its inverse, keep every square and every quotient of the codecs finite.
+const largest = 1e100
 
 // errorBound returns the error that the codec may make, so that the tolerance still holds
 // after rounding: in evaluating the surface and, if single, to float32.
 func errorBound(tolerance, lowest, highest float64, single bool) (float64, error) {
 	height := max(-lowest, highest)
-	if height > largestHeight {
-		return 0, fault.Invalidf("chunk", "a height of %g is too large to compress; is it meant as no data?", height)
-	}
-	// A tolerance beyond the heights themselves buys nothing, and could overflow.
+	// A tolerance beyond the heights themselves buys nothing.
 	tolerance = min(tolerance, max(height, 1))
 	_, exponent := math.Frexp(height + tolerance)
 	margin, finest, name := math.Ldexp(1, exponent-45), math.Ldexp(1, exponent-43), "float64 arithmetic"
@@ -83,7 +80,7 @@ func errorBound(tolerance, lowest, highest float64, single bool) (float64, error
 		gap := math.Ldexp(1, max(exponent-24, -149))
 		margin, finest, name = margin+gap/2, gap, "float32"
 	}
-	if finest = max(finest, 1/largestHeight); tolerance < finest {
+	if finest = max(finest, 1/largest); tolerance < finest {
 		return 0, fault.Invalidf("options.tolerance", "--tolerance %g is finer than %s can hold at heights of %g: the least is %.3g",
 			tolerance, name, height, finest*1.005)
 	}
