@@ -12,7 +12,7 @@ import (
 // slopes are differences of the heights.
 func (b *blockCoder) codeRoot() {
 	l := b.now
-	step := b.Bound * 12 / (6 + seamFineness[0])
+	step := b.seamStepAt(0)
 	counts := make([]int64, (l.nx+2)*(l.ny+2))
 	for j := range l.ny + 1 {
 		for i := range l.nx + 1 {

@@ -8,6 +8,7 @@ import (
 	"github.com/splined/splined/internal/codec/entropy"
 	"github.com/splined/splined/internal/codec/footprint"
 	"github.com/splined/splined/internal/codec/leaves"
+	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -98,8 +99,13 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	})
 	stats.Exceptions = int64(len(b.Exceptions))
 	c := entropy.NewWriter()
-	_ = b.code(c, &own, leaves.MaxLevel, math.MaxInt) // only reading fails
-	return append(dst, c.Finish()...), b, stats, nil
+	model := &fieldModel{budget: math.MaxInt}
+	_ = b.code(c, model, &own, leaves.MaxLevel) // only reading fails
+	data := c.Finish()
+	if nodes := math.MaxInt - model.budget; nodes > nodeBudget(len(data)) {
+		return nil, nil, stats, fault.Exhaustedf("", "the points near %v need %d nodes, more than a block can have; try a larger --tolerance", square.Min, nodes)
+	}
+	return append(dst, data...), b, stats, nil
 }
 
 // sample makes live the points that can be fitted, and guides in the empty cells of level
@@ -140,14 +146,14 @@ func (f *Frame) Decode(data []byte, i, coarsen int) (*Block, error) {
 	}
 	b, c := f.newBlock(place, finest), entropy.NewReader(data)
 	var own field
-	if err := b.code(c, &own, f.deepest-place.Level, nodesPerByte*len(data)); err != nil {
+	if err := b.code(c, &fieldModel{budget: nodeBudget(len(data))}, &own, f.deepest-place.Level); err != nil {
 		return nil, err
 	}
 	b.tree.setOwn(own[:min(len(own), max(finest-place.Level+1, 1))])
 	return b, c.Close()
 }
 
-func (b *Block) code(c *entropy.Coder, own *field, deepest, budget int) error {
+func (b *Block) code(c *entropy.Coder, model *fieldModel, own *field, deepest int) error {
 	if b.MaskLevel = int(c.Raw(uint64(b.MaskLevel), 4)); b.MaskLevel > maxMaskLevel {
 		return entropy.ErrDamaged
 	}
@@ -157,7 +163,7 @@ func (b *Block) code(c *entropy.Coder, own *field, deepest, budget int) error {
 	if err := b.Mask.Code(c); err != nil {
 		return err
 	}
-	if err := (&fieldModel{budget: budget}).code(c, own, false, deepest); err != nil {
+	if err := model.code(c, own, false, deepest); err != nil {
 		return err
 	}
 	return codeExceptions(c, &b.Exceptions)

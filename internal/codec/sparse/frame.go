@@ -9,7 +9,6 @@ package sparse
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/splined/splined/internal/codec/entropy"
 	"github.com/splined/splined/internal/codec/leaves"
@@ -149,11 +148,12 @@ func (f *Frame) link() {
 // Limits of the format, which bound what a damaged frame can make a reader allocate.
 const (
 	maxBlockLevel = 22
-	maxCells      = 1 << 20
+	maxCells      = 1 << 18
 	maxExponent   = 330
-	// nodesPerByte is far above what real data reaches: each symbol has a sign that is hard to foresee.
-	nodesPerByte = 512
 )
+
+// nodeBudget is how many nodes a stream of so many bytes may have alive. Real data has about two a byte.
+func nodeBudget(bytes int) int { return 1<<21 + 16*bytes }
 
 // Bytes returns the frame's code.
 func (f *Frame) Bytes() []byte {
@@ -165,7 +165,7 @@ func (f *Frame) Bytes() []byte {
 // ParseFrame reads what Bytes wrote.
 func ParseFrame(data []byte) (*Frame, error) {
 	f, c := new(Frame), entropy.NewReader(data)
-	if err := f.code(c, nodesPerByte*len(data)); err != nil {
+	if err := f.code(c, nodeBudget(len(data))); err != nil {
 		return nil, err
 	}
 	return f, c.Close()
@@ -220,7 +220,6 @@ func (f *Frame) codeCells(c *entropy.Coder) error {
 		}
 	}
 	if c.Reading() {
-		f.cells = slices.Clip(f.cells)
 		f.link()
 	}
 	return nil
