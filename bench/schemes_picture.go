@@ -28,7 +28,8 @@ func schemesMesa(x, y float64) float64 {
 	if x+0.15*math.Sin(7*y) > 0.7 {
 		return 0.2
 	}
-	return 0.17 * math.Pow(max(0, 1-(math.Pow(x-0.28, 2)+math.Pow(y-0.45, 2))/0.08), 2)
+	dome := max(0, 1-((x-0.28)*(x-0.28)+(y-0.45)*(y-0.45))/0.08)
+	return 0.17 * dome * dome
 }
 
 func schemesPicture(b *bench) error {

@@ -44,7 +44,7 @@ func (p Planes) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, j
 	}
 	for _, v := range wanted {
 		if meanPlane(stars, heights, v, &jets[v]) && meanPlane(stars, dx, v, &ofDX) && meanPlane(stars, dy, v, &ofDY) {
-			jets[v].DXX, jets[v].DXY, jets[v].DYY = ofDX.DX, ofDX.DY/2+ofDY.DX/2, ofDY.DY
+			jets[v].DXX, jets[v].DXY, jets[v].DYY = ofDX.DX, (ofDX.DY+ofDY.DX)/2, ofDY.DY
 		} else {
 			fellBack = append(fellBack, v)
 		}

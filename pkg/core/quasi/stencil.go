@@ -26,7 +26,7 @@ func (s *stencil) add(j int, at geom.Point, weight float64) {
 	}
 	for i := range s.taps {
 		if s.taps[i].at == at {
-			s.taps[i].weights[j] += weight
+			s.taps[i].weights[j] += float64(weight)
 			return
 		}
 	}
