@@ -9,13 +9,13 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/splined/splined/internal/heap"
 	"github.com/splined/splined/internal/version"
 )
 
@@ -93,10 +93,6 @@ func readEnvironment(flags *pflag.FlagSet) (err error) {
 	return err
 }
 
-// memoryOverhead is what the process may need beyond its budget: buffers of connections, the
-// pool's spare worker and the runtime.
-const memoryOverhead = 64 << 20
-
 func (p *process) start(stderr io.Writer) error {
 	options := &slog.HandlerOptions{Level: p.logLevel, ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
 		if a.Value.Kind() == slog.KindAny && a.Value.Any() == nil {
@@ -116,8 +112,6 @@ func (p *process) start(stderr io.Writer) error {
 	default:
 		return usagef("--log-format is %q, but must be text or json", p.logFormat)
 	}
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(p.memory + memoryOverhead)
-	}
+	heap.Prepare(p.memory)
 	return nil
 }

@@ -3,8 +3,6 @@ package kept
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -87,9 +85,9 @@ func (l *Library) read(source *os.File) (*Surface, error) {
 	if err != nil {
 		return nil, err
 	}
-	decoded, err := file.Open(0, 0)
+	decoded, err := file.Surface(0, 0)
 	if err != nil {
-		return nil, damaged(err)
+		return nil, err
 	}
 	s := &Surface{source: source, stored: stored{library: l, file: file, layout: decoded.Layout, load: decoded.Load}}
 	s.cached = s.withCache()
@@ -113,14 +111,6 @@ func (r boundedReader) ReadAt(data []byte, offset int64) (int, error) {
 	return r.ReaderAt.ReadAt(data, offset)
 }
 
-// damaged blames the file for the error of a decoder.
-func damaged(err error) error {
-	if errors.Is(err, spl.ErrDamaged) || errors.As(err, new(*fault.Exhausted)) || errors.As(err, new(*os.PathError)) {
-		return err
-	}
-	return fmt.Errorf("the surface: %w: %s", spl.ErrDamaged, err.Error())
-}
-
 func (s *stored) isVolume() bool {
 	return s.file.Plan.GetHeader().GetOptions().GetScheme() == pb.Scheme_SCHEME_LAGRANGE_TET
 }
@@ -135,9 +125,7 @@ func (s *stored) tileMemory() int64 {
 func (s *stored) Check(ctx context.Context) error {
 	batch := parallel.Batch{Tasks: len(s.layout.Regions), TaskMemory: s.tileMemory()}
 	return s.library.Pool.Each(ctx, batch, func(ctx context.Context, i int) error {
-		if _, err := s.load(ctx, i); err != nil {
-			return damaged(err)
-		}
-		return nil
+		_, err := s.load(ctx, i)
+		return err
 	})
 }
