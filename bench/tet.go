@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -14,6 +15,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/scheme/tet"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
@@ -107,34 +109,47 @@ func tetSpeed(b *bench) error {
 		sides = sides[:2]
 	}
 	b.printf("Thousand tetrahedra a second on one core, in tiles of the default size, from the mesh to every Bézier patch. " +
-		"The regular mesh samples a first stage of 100,000 points and measures its error at them. " +
-		"The user's mesh is the Delaunay partition of random points, with given values; it is checked, ordered and cut.\n")
-	b.table("Regular: tetrahedra", "Thousand a second", "User's: tetrahedra", "Thousand a second")
-	var rates [2][]float64
+		"The third column adds the sampling of a first stage of 100,000 points, and measuring the error at them. " +
+		"The user's mesh is the Delaunay partition of random points; it is also checked, ordered and cut.\n")
+	b.table("Regular: tetrahedra", "Second stage", "With sampling", "User's: tetrahedra", "Second stage")
+	var regular, users []float64
 	for _, side := range sides {
 		user, err := tetUserInput(side * side * side)
 		if err != nil {
 			return err
 		}
-		var row []string
-		for i, job := range []*scheme.Job{
-			{Options: &pb.Options{MeshSize: []float64{1 / float64(side)}}, Input: &scheme.Input{Cloud: tetCloud(100000)}},
-			{Options: &pb.Options{}, Input: user},
-		} {
-			job.TilePoints, job.MaxMeshCells = engine.DefaultTilePoints, math.MaxInt32
-			seconds, err := tetSecondStage(job)
-			if err != nil {
-				return err
-			}
-			cells := float64([2]int{6 * side * side * side, user.Mesh.Len()}[i])
-			rates[i] = append(rates[i], cells/seconds/1000)
-			row = append(row, number(cells), atLeast(cells/seconds/1000, 200))
+		alone, aloneErr := tetRegular(side)
+		sampled, sampledErr := tetJob(&pb.Options{MeshSize: []float64{1 / float64(side)}}, &scheme.Input{Cloud: tetCloud(100000)})
+		given, givenErr := tetJob(&pb.Options{}, user)
+		if err := errors.Join(aloneErr, sampledErr, givenErr); err != nil {
+			return err
 		}
-		b.row(row...)
+		cells, userCells := float64(6*side*side*side), float64(user.Mesh.Len())
+		regular, users = append(regular, cells/alone/1000), append(users, userCells/given/1000)
+		b.row(number(cells), atLeast(cells/alone/1000, 200), atLeast(cells/sampled/1000, 200), number(userCells), atLeast(userCells/given/1000, 200))
 	}
-	growth := func(rates []float64) string { return atMost(slices.Max(rates)/rates[len(rates)-1], 2) }
-	b.row("Fastest over largest", growth(rates[0]), "", growth(rates[1]))
+	spread := func(rates []float64) string { return atMost(slices.Max(rates)/slices.Min(rates), 2) }
+	b.row("Fastest over slowest", spread(regular), "", "", spread(users))
 	return nil
+}
+
+// tetRegular times a regular mesh in tiles, halos included. A plane stands for the first stage.
+func tetRegular(side int) (seconds float64, err error) {
+	runtime.GC()
+	lattice, start := stage.Lattice{Step: [3]float64{1, 1, 1}, Cells: [3]int{side, side, side}}, time.Now()
+	for _, region := range lattice.Regions(engine.DefaultTilePoints / 6) {
+		block := lattice.Block(region)
+		pair, err := lagrangetet.Grid(lattice).Pair(block.Min, block.Max)
+		if err != nil {
+			return 0, err
+		}
+		spline, err := pair.Interpolate(tetkit.Values(pair.Sites(), tetUnit.Dot))
+		if err != nil {
+			return 0, err
+		}
+		spline.Patches(func(*bezier.Tetrahedron) bool { return true })
+	}
+	return time.Since(start).Seconds(), nil
 }
 
 func tetUserInput(vertices int) (*scheme.Input, error) {
@@ -150,8 +165,9 @@ func tetUserInput(vertices int) (*scheme.Input, error) {
 	return &scheme.Input{Mesh: cells, Values: tetkit.Values(pair.Sites(), tetFranke)}, nil
 }
 
-// tetSecondStage times a job, but for the making of its first stage.
-func tetSecondStage(job *scheme.Job) (seconds float64, err error) {
+// tetJob times a job, but for the making of its first stage.
+func tetJob(options *pb.Options, input *scheme.Input) (seconds float64, err error) {
+	job := &scheme.Job{Options: options, Input: input, TilePoints: engine.DefaultTilePoints, MaxMeshCells: math.MaxInt32}
 	runtime.GC()
 	ctx, start := context.Background(), time.Now()
 	plan, err := tet.New().Plan(ctx, job)
