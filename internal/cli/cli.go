@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/server/quota"
 	"github.com/splined/splined/internal/version"
 	"github.com/splined/splined/pkg/client"
 	"github.com/splined/splined/pkg/parallel"
@@ -44,7 +45,7 @@ type app struct {
 
 	remote     remoteFlags
 	workers    int
-	memory     byteSize
+	memory     quota.Bytes
 	json       bool
 	quiet      bool
 	cpuProfile string
@@ -97,7 +98,8 @@ func (a *app) rootCommand() *cobra.Command {
 	flags := root.PersistentFlags()
 	a.remote.register(flags)
 	flags.IntVar(&a.workers, "workers", 0, "the most tiles worked on at once (default: one a core)")
-	flags.Var(&a.memory, "memory", "the memory to work in, such as 256MiB or 4GiB (default 512MiB)")
+	flags.Var(&a.memory, "memory", "the memory to work in, such as 256MiB or 4GiB")
+	flags.Lookup("memory").DefValue = quota.Bytes(engine.DefaultMemory).String()
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress, notices or summary on stderr")
 	flags.StringVar(&a.cpuProfile, "cpuprofile", "", "write a CPU profile to this file")
 	flags.Lookup("cpuprofile").Hidden = true

@@ -18,7 +18,7 @@ const tokenVariable = "SPLINED_TOKEN"
 // remoteFlags say how to reach a running server.
 type remoteFlags struct {
 	address                       string
-	tls                           bool
+	tls, insecure                 bool
 	authorities, certificate, key string
 	tokenFile                     string
 }
@@ -29,6 +29,7 @@ func (r *remoteFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&r.authorities, "tls-ca", "", "trust the authorities in this PEM `file`, not the system's; implies --tls")
 	flags.StringVar(&r.certificate, "tls-cert", "", "the PEM `file` of this client's certificate, for mutual TLS")
 	flags.StringVar(&r.key, "tls-key", "", "the PEM `file` of that certificate's key")
+	flags.BoolVar(&r.insecure, "insecure", false, "send the token to another machine even without TLS")
 	flags.StringVar(&r.tokenFile, "token-file", "", "the `file` with the server's bearer token (default: $"+tokenVariable+")")
 }
 
@@ -42,18 +43,32 @@ func (r *remoteFlags) check() error {
 	return nil
 }
 
-func (r *remoteFlags) options() ([]client.Option, error) {
-	token := os.Getenv(tokenVariable)
-	if r.tokenFile != "" {
-		data, err := textenc.ReadFile(r.tokenFile, 64<<10)
-		if err != nil {
-			return nil, err
-		}
-		if token = string(data); len(strings.Fields(token)) != 1 {
-			return nil, fmt.Errorf("%s must hold one token and nothing else", r.tokenFile)
+// token returns the first token of a file like the server's, or else that of the environment.
+func (r *remoteFlags) token() (string, error) {
+	if r.tokenFile == "" {
+		return strings.TrimSpace(os.Getenv(tokenVariable)), nil
+	}
+	data, err := textenc.ReadFile(r.tokenFile, 1<<20)
+	if err != nil {
+		return "", err
+	}
+	for line := range strings.Lines(string(data)) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			return line, nil
 		}
 	}
-	options := []client.Option{client.WithToken(strings.TrimSpace(token))}
+	return "", fmt.Errorf("%s holds no token", r.tokenFile)
+}
+
+func (r *remoteFlags) options() ([]client.Option, error) {
+	token, err := r.token()
+	if err != nil {
+		return nil, err
+	}
+	options := []client.Option{client.WithToken(token)}
+	if r.insecure {
+		options = append(options, client.WithInsecure())
+	}
 	if r.tls || r.authorities != "" {
 		options = append(options, client.WithTLS(r.authorities))
 	}

@@ -1,14 +1,12 @@
 package cli
 
 import (
-	"bufio"
 	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/atomicfile"
 	"github.com/splined/splined/internal/format/spl"
 )
 
@@ -83,7 +81,7 @@ func (a *app) fit(ctx context.Context, r *fitRun, inputs []string) (*jobSummary,
 		return nil, err
 	}
 	defer j.close()
-	summary, err := a.runJob(ctx, j, &splSink{path: r.output.path})
+	summary, err := a.runJob(ctx, j, &splSink{output: &r.output})
 	if err != nil {
 		return nil, err
 	}
@@ -96,21 +94,19 @@ func (a *app) fit(ctx context.Context, r *fitRun, inputs []string) (*jobSummary,
 
 // splSink writes compact tiles to a .spl file.
 type splSink struct {
-	path     string
-	file     *atomicfile.File
-	buffered *bufio.Writer
-	writer   *spl.Writer
+	output *output
+	file   *outputFile
+	writer *spl.Writer
 }
 
 func (s *splSink) start(plan *pb.Plan) (err error) {
 	if plan.Tiles == 0 && plan.GetHeader().GetWindow() != nil {
 		return errors.New("--bounds holds none of the surface, which lies in " + describeBounds(planBounds(plan)))
 	}
-	if s.file, err = atomicfile.Create(s.path); err != nil {
+	if s.file, err = s.output.create(); err != nil {
 		return err
 	}
-	s.buffered = bufio.NewWriterSize(s.file, 64<<10)
-	s.writer, err = spl.NewWriter(s.buffered, plan)
+	s.writer, err = spl.NewWriter(s.file, plan)
 	return err
 }
 
@@ -121,14 +117,11 @@ func (s *splSink) finish(summary *pb.Summary) error {
 	if _, err := s.writer.Finish(summary); err != nil {
 		return err
 	}
-	if err := s.buffered.Flush(); err != nil {
-		return err
-	}
-	return s.file.Commit()
+	return s.file.commit()
 }
 
 func (s *splSink) abort() {
 	if s.file != nil {
-		s.file.Abort()
+		s.file.abort()
 	}
 }

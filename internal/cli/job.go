@@ -118,6 +118,15 @@ func (j *job) close() {
 	}
 }
 
+func (j *job) name() string { return strings.Join(j.names, " with ") }
+
+// label is the end of the name, as a server's list of jobs takes it.
+func (j *job) label() string {
+	const mostBytes = 200
+	label := strings.Join(strings.Fields(printable(j.name())), " ")
+	return strings.ToValidUTF8(label[max(len(label)-mostBytes, 0):], "")
+}
+
 // send is the job's client.Input. The mesh goes first, so that a bad one is refused early.
 func (j *job) send(ctx context.Context, send func(*pb.Chunk) error) error {
 	if j.mesh != nil {
@@ -164,6 +173,9 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 			return send(chunk)
 		})
 	})
+	if j.samples != nil && !j.samples.Repeatable() {
+		upload = client.Once(upload)
+	}
 	summary, err := c.Fit(ctx, j.header, upload, client.Handler{
 		Plan: func(p *pb.Plan) error {
 			plan = p
@@ -175,8 +187,12 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 			a.progress.show("fitting", float64(part.Tile+1)/float64(plan.GetTiles()))
 			return out.part(part)
 		},
-		Status: a.notice,
-	})
+		Status: func(waitingFor string) {
+			if waitingFor != "" {
+				a.notice(waitingFor)
+			}
+		},
+	}, client.Named(j.label()))
 	if err != nil {
 		return nil, a.blame(j, err)
 	}
@@ -197,7 +213,7 @@ func (a *app) blame(j *job, err error) error {
 	case !fromServer:
 		return err
 	case s.Code() == codes.InvalidArgument || a.remote.address == "":
-		return fmt.Errorf("%s: %s", strings.Join(j.names, " with "), client.Describe(err))
+		return fmt.Errorf("%s: %s", j.name(), client.Describe(err))
 	}
 	return fmt.Errorf("the server at %s: %s", a.remote.address, client.Describe(err))
 }

@@ -2,7 +2,10 @@ package cli
 
 import (
 	"bufio"
+	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -73,17 +76,49 @@ func (o *output) size() int64 {
 
 // write makes the file appear, whole, if fill succeeds.
 func (o *output) write(fill func(io.Writer) error) error {
-	file, err := atomicfile.Create(o.path)
+	file, err := o.create()
 	if err != nil {
 		return err
 	}
-	defer file.Abort()
-	buffered := bufio.NewWriterSize(file, 256<<10)
-	if err := fill(buffered); err != nil {
+	defer file.abort()
+	if err := fill(file); err != nil {
 		return err
 	}
-	if err := buffered.Flush(); err != nil {
-		return err
+	return file.commit()
+}
+
+// outputFile is an output being written. Its errors name the user's path, not the hidden file's.
+type outputFile struct {
+	path     string
+	file     *atomicfile.File
+	buffered *bufio.Writer
+}
+
+func (o *output) create() (*outputFile, error) {
+	file, err := atomicfile.Create(o.path)
+	if err != nil {
+		return nil, err
 	}
-	return file.Commit()
+	return &outputFile{path: o.path, file: file, buffered: bufio.NewWriterSize(file, 64<<10)}, nil
+}
+
+func (f *outputFile) Write(data []byte) (int, error) {
+	n, err := f.buffered.Write(data)
+	return n, f.describe(err)
+}
+
+func (f *outputFile) commit() error {
+	if err := f.buffered.Flush(); err != nil {
+		return f.describe(err)
+	}
+	return f.file.Commit()
+}
+
+func (f *outputFile) abort() { f.file.Abort() }
+
+func (f *outputFile) describe(err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot write %s: %w", f.path, inner.Err)
+	}
+	return err
 }

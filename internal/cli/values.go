@@ -147,29 +147,6 @@ func boundsFlag(c *cobra.Command, target **pb.Rect, usage string) {
 	})
 }
 
-// byteSize is a flag such as 512MiB.
-type byteSize int64
-
-var byteUnits = map[string]float64{
-	"": 1, "b": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12,
-	"k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40, "kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30, "tib": 1 << 40,
-}
-
-func (s *byteSize) String() string { return strconv.FormatInt(int64(*s), 10) }
-func (s *byteSize) Type() string   { return "size" }
-
-func (s *byteSize) Set(text string) error {
-	text = strings.ToLower(strings.TrimSpace(text))
-	digits := strings.TrimRight(text, "bikmgt")
-	count, err := parsePositive(digits)
-	size := count * byteUnits[text[len(digits):]]
-	if err != nil || size < 1 || size > 1<<60 {
-		return errors.New("it must be a size such as 512MiB or 4GiB")
-	}
-	*s = byteSize(size)
-	return nil
-}
-
 // refuseFlags returns a usage error if one of the named flags was given.
 func refuseFlags(c *cobra.Command, why string, names ...string) error {
 	for _, name := range names {

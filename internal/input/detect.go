@@ -134,10 +134,14 @@ func byContent(path string, head []byte) format {
 		return tiffFormat
 	case starts("# vtk DataFile") || starts("ply\n") || starts("ply\r"):
 		return meshFormat
-	case asciigrid.Sniff(head):
+	case asciigrid.Sniff(head) || extension(path) == ".asc" && bytes.Contains(bytes.ToLower(head), []byte("ncols")):
 		return asciiGridFormat
 	}
 	return named
+}
+
+func extension(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
 // byName leaves out .asc, which is as often a table of points as a grid.
@@ -145,7 +149,7 @@ func byName(path string) format {
 	if meshread.IsMesh(path) {
 		return meshFormat
 	}
-	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
+	switch extension(path) {
 	case ".las", ".laz":
 		return lasFormat
 	case ".tif", ".tiff":

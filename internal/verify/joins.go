@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -43,14 +44,22 @@ func (j *Joins) add(k Joins) {
 // matcher pairs sides that have the same corners. It holds a side only until its twin comes.
 type matcher struct {
 	Joins
-	creased bool
-	open    map[uint64]*side
+	// creased allows the gradient to jump, and overlaps says that patches may differ in size along an edge.
+	creased, overlaps bool
+	open              map[uint64]*side
 	// strays share their hash with another side.
-	strays, free []*side
-	serial       int
+	strays, free    []*side
+	serial, sweepAt int
 }
 
-func newMatcher(creased bool) *matcher { return &matcher{creased: creased, open: map[uint64]*side{}} }
+// firstSweep is how many sides may be open before overlaps are looked for.
+const firstSweep = 8 << 10
+
+// newMatcher looks for overlaps only where tiles keep their patches to themselves. The other
+// schemes meet edge to edge, and their slivers could pass for overlaps.
+func newMatcher(layout *surface.Layout, creased bool) *matcher {
+	return &matcher{creased: creased, overlaps: layout.Exclusive, open: map[uint64]*side{}, sweepAt: firstSweep}
+}
 
 func (m *matcher) newSide(r rounding) (s *side) {
 	if last := len(m.free) - 1; last >= 0 {
@@ -58,7 +67,7 @@ func (m *matcher) newSide(r rounding) (s *side) {
 	} else {
 		s = new(side)
 	}
-	s.rounding = r
+	s.rounding, s.covered, s.round = r, 0, nil
 	return s
 }
 
@@ -86,7 +95,9 @@ func (m *matcher) offer(s *side) {
 	key := s.hash()
 	switch twin := m.open[key]; {
 	case twin == nil:
-		m.open[key] = s
+		if m.open[key] = s; len(m.open) > m.sweepAt && m.overlaps && !s.face {
+			m.sweep()
+		}
 	case twin.corners != s.corners:
 		m.strays = append(m.strays, s)
 	default:
@@ -96,16 +107,26 @@ func (m *matcher) offer(s *side) {
 	}
 }
 
-// finish returns the sides that still lack a neighbour. round must differ from call to call.
-// Only where tiles keep their patches to themselves can patches differ in size along an edge.
-func (m *matcher) finish(round int, exclusive bool) []*side {
+// sweep drops the sides that overlaps settle, which would otherwise wait for the end of the tile.
+func (m *matcher) sweep() {
+	open := m.finish()
+	clear(m.open)
+	m.strays, m.sweepAt = nil, math.MaxInt
+	for _, s := range open {
+		m.offer(s)
+	}
+	m.sweepAt = max(firstSweep, 2*len(open))
+}
+
+// finish returns the sides that still lack a neighbour.
+func (m *matcher) finish() []*side {
 	open := m.strays
 	for _, s := range m.open {
 		open = append(open, s)
 	}
 	slices.SortFunc(open, func(a, b *side) int { return cmp.Compare(a.serial, b.serial) })
-	if exclusive {
-		return m.matchOverlaps(open, round)
+	if m.overlaps {
+		return m.matchOverlaps(open)
 	}
 	return open
 }

@@ -8,9 +8,12 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
+// round stands for one search. It has a size, since pointers to empty values may be equal.
+type round struct{ _ byte }
+
 // matchOverlaps compares the edges that lie along each other without sharing both ends, as
 // where a large patch meets several small ones. It returns those not covered by then.
-func (m *matcher) matchOverlaps(open []*side, round int) []*side {
+func (m *matcher) matchOverlaps(open []*side) []*side {
 	if len(open) == 0 || open[0].face || open[0].sampled {
 		return open
 	}
@@ -21,16 +24,20 @@ func (m *matcher) matchOverlaps(open []*side, round int) []*side {
 	tree := boxtree.New(rects)
 	for i, a := range open {
 		tree.Search(rects[i], func(j int) bool {
-			// Sides that were in a match together have been compared there.
-			if b := open[j]; j < i && a.onLeft != b.onLeft && (a.round != b.round || a.round == 0) {
+			// Sides that were in a search together have been compared there.
+			if b := open[j]; j < i && a.onLeft != b.onLeft && (a.round != b.round || a.round == nil) {
 				m.compareOverlap(a, b)
 			}
 			return j < i
 		})
 	}
+	this := new(round)
 	return slices.DeleteFunc(open, func(s *side) bool {
-		s.round = 2*round + 1 // never 0
-		return s.uncovered() <= s.place
+		covered := s.uncovered() <= s.place
+		if s.round = this; covered {
+			m.free = append(m.free, s)
+		}
+		return covered
 	})
 }
 

@@ -23,8 +23,10 @@ type side struct {
 
 	// covered is the part of an edge that shorter or longer edges have been compared with.
 	covered float64
-	// serial keeps sides in the order of their patches; round is the last match they were in.
-	serial, round int
+	// serial keeps sides in the order of their patches.
+	serial int
+	// round is the last search for overlaps that the side was in.
+	round *round
 }
 
 // rounding is what the size of a patch's numbers does to its sides.

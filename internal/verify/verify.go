@@ -56,12 +56,12 @@ func Patches(ctx context.Context, s *surface.Surface, options Options) (*Shape, 
 		}
 		return emit(t)
 	}, func(t *tileShape) error {
-		m := newMatcher(options.Creased)
+		m := newMatcher(s.Layout, options.Creased)
 		for _, open := range append(waiting[t.number], t.open...) {
 			m.offer(open)
 		}
 		delete(waiting, t.number)
-		for _, open := range m.finish(t.number, s.Exclusive) {
+		for _, open := range m.finish() {
 			if next, found := nextTile(s.Layout, open, t.number); found {
 				waiting[next] = append(waiting[next], open)
 			} else {
@@ -120,12 +120,12 @@ func checkTile(ctx context.Context, s *surface.Surface, i int, creased bool) (*t
 	if err != nil {
 		return nil, err
 	}
-	m := newMatcher(creased)
+	m := newMatcher(s.Layout, creased)
 	shape.Patches = 0
 	err = s.TilePatches(i, t, geom.Plane(),
 		func(p *bezier.Triangle) error { m.triangle(p, height); return shape.count(ctx) },
 		func(p *bezier.Tetrahedron) error { m.tetrahedron(p, height); return shape.count(ctx) })
-	shape.open = m.finish(-1-i, s.Exclusive)
+	shape.open = m.finish()
 	shape.Joins = m.Joins
 	return shape, err
 }
