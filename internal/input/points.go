@@ -181,7 +181,7 @@ func (s *Set) readFile(ctx context.Context, i int, classes []uint8, yield func(*
 }
 
 func listClasses(classes []uint8) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(classes), "[]"), " ", ",")
+	return strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", classes), "[]"), " ", ",")
 }
 
 // DescribeCensus lists the classes that have points: "class 1 (20 points), class 2 (5 points)".

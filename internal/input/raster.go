@@ -2,6 +2,7 @@ package input
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 
@@ -71,7 +72,7 @@ func (s *Set) Rows(ctx context.Context, yield func(row int, samples []float64) e
 func eachRows(ctx context.Context, raster source.Raster, yield func(row int, samples []float64) error) error {
 	for row := 0; ; {
 		samples, err := raster.Next(ctx)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) && row == raster.Grid().Rows {
 			return nil
 		}
 		if err == nil {

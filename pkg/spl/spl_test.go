@@ -76,7 +76,8 @@ func TestAWindowReadsOnlyItsTiles(t *testing.T) {
 	if area < 0.05*0.05 || area > 0.1*0.1 || reader.bytes > len(data)/4 {
 		t.Errorf("the patches cover %v, and took %d of %d bytes", area, reader.bytes, len(data))
 	}
-	for range f.Triangles(t.Context(), geom.Plane()) {
+	for _, err := range f.Triangles(t.Context(), geom.Plane()) {
+		must(t, err)
 		break // the sequence must stop, or the runtime panics
 	}
 }
