@@ -32,7 +32,7 @@ type Layout struct {
 func NewLayout(columns, rows int) Layout {
 	longest := 5
 	if float64(columns)*float64(rows) > 1<<26 {
-		longest = 3
+		longest = 2
 	}
 	even := func(samples int) int {
 		cells := ceilDiv(samples+1, Span)

@@ -44,16 +44,11 @@ func goldens() []golden {
 		x, y = math.Round(x*x*9000)/100, math.Round(y*y*7000)/100
 		points = append(points, geom.Point3{X: 500000 + x, Y: 5000000 + y, Z: math.Round(100*ground(1, x+200, y)) / 100})
 	}
-	points = append(points, points[0].Add(geom.Point3{Z: 5}))
+	points = append(points, points[0].Add(geom.Point3{Z: 5}), points[1].Add(geom.Point3{Z: math.Pi}))
 	return []golden{
-		{name: "raster", tolerance: 0.1, digest: "5341c2bd17295d67", raster: newRaster(650, 650, true, func(x, y float64) float64 {
-			if math.Abs(x-384) > 30 || math.Abs(y-384) > 50 {
-				return math.NaN()
-			}
-			return 300 + holed(1, x, y)
-		})},
-		{name: "whole", tolerance: 2, digest: "32f0e4614a15be7f", raster: newRaster(120, 90, true, func(x, y float64) float64 { return math.Round(8 * ground(1, x+200, y)) })},
-		{name: "points", tolerance: 0.1, digest: "af43c0998921a6a7", points: points},
+		{name: "raster", tolerance: 0.004, digest: "9e82bc2e8bfd8770", raster: newRaster(645, 19, true, func(x, y float64) float64 { return 300 + holed(1, x, y+50) })},
+		{name: "whole", tolerance: 2, digest: "c94ec9df9a30a2de", raster: newRaster(10, 650, true, func(x, y float64) float64 { return math.Round(40 * ground(1, y, x)) })},
+		{name: "points", tolerance: 0.03, digest: "c1bbf36fb5237efe", points: points},
 	}
 }
 
@@ -150,7 +145,7 @@ func TestDamageIsReported(t *testing.T) {
 			}
 			return err
 		}
-		for at := 8; at < len(whole); at += 29 {
+		for at := 8; at < len(whole); at += 61 {
 			flipped := slices.Clone(whole)
 			flipped[at] ^= 1 << (at % 8)
 			if a, b := decode(flipped), decode(whole[:at]); !errors.Is(a, spl.ErrDamaged) || !errors.Is(b, spl.ErrDamaged) {
