@@ -76,7 +76,8 @@ func accuracyRow(b *bench, name string, train, held []geom.Point3, target float6
 		if math.IsNaN(theirs[i]) {
 			continue
 		}
-		ourSum, theirSum, n = ourSum+math.Pow(ours[i].Z-p.Z, 2), theirSum+math.Pow(theirs[i]-p.Z, 2), n+1
+		ourMiss, theirMiss := ours[i].Z-p.Z, theirs[i]-p.Z
+		ourSum, theirSum, n = ourSum+ourMiss*ourMiss, theirSum+theirMiss*theirMiss, n+1
 	}
 	b.row(name, number(math.Sqrt(ourSum/n)), number(math.Sqrt(theirSum/n)), atMost(math.Sqrt(ourSum/theirSum), target))
 	return nil

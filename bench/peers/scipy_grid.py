@@ -22,9 +22,8 @@ def read_ground(path: str) -> np.ndarray:
     (count,) = struct.unpack_from("<Q", header, 247)
     scale = struct.unpack_from("<3d", header, 131)
     offset = struct.unpack_from("<3d", header, 155)
-    layout = {"names": ["xyz", "class"], "formats": ["3<i4", "u1"], "offsets": [0, 16]}
-    records = np.fromfile(path, np.dtype({**layout, "itemsize": length}), count, offset=start)
-    return records["xyz"][records["class"] == GROUND] * scale + offset
+    records = np.fromfile(path, np.uint8, count * length, offset=start).reshape(count, length)
+    return records[records[:, 16] == GROUND, :12].view("<i4") * scale + offset
 
 
 def main(source: str, target: str, cell_text: str) -> None:

@@ -22,7 +22,7 @@ func newSecondStars(stars *mesh.Stars) *secondStars {
 // without v. The list is valid until the next call, and each v may be asked for once.
 func (s *secondStars) of(v int32) []int32 {
 	// Copying a fixed block spares a badly predicted loop for each neighbour.
-	const block = 12
+	const block = 8
 	seen, stamp, first := s.seen, v+1, s.stars.Neighbours(v)
 	list, n := slices.Grow(s.list, max(len(first)-len(s.list), 0)), len(first)
 	list = list[:cap(list)]
@@ -34,8 +34,8 @@ func (s *secondStars) of(v int32) []int32 {
 			list = list[:cap(list)]
 		}
 		if len(ring) <= block && cap(ring) >= block {
-			held := [block]int32(ring[:block])
-			*(*[block]int32)(list[n:]) = held
+			to, from := (*[block]int32)(list[n:]), (*[block]int32)(ring[:block])
+			*(*[4]int32)(to[:]), *(*[4]int32)(to[4:]) = [4]int32(from[:]), [4]int32(from[4:])
 		} else {
 			copy(list[n:], ring)
 		}

@@ -18,12 +18,12 @@ func ExampleStars() {
 		panic(err)
 	}
 	fmt.Println(mesh.NewStars(m).Neighbours(0))
-	// Output: [3 4 1 2]
+	// Output: [4 1 2 3]
 }
 
 func TestStarsDoNotDependOnHowFacesAreListed(t *testing.T) {
 	for _, c := range []struct{ corners, want []int32 }{
-		{[]int32{4, 0, 1, 2, 1, 0, 3, 4, 0, 3, 2, 0}, []int32{3, 4, 1, 2}},
+		{[]int32{4, 0, 1, 2, 1, 0, 3, 4, 0, 3, 2, 0}, []int32{4, 1, 2, 3}},
 		{[]int32{0, 2, 3, 0, 1, 2}, []int32{1, 2, 3}},
 		{[]int32{0, 1, 2, 0, 3, 4}, []int32{3, 4, 1, 2}}, // pinched
 		{[]int32{4, 3, 0, 2, 0, 1}, []int32{3, 4, 1, 2}},

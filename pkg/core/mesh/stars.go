@@ -12,9 +12,9 @@ type Stars struct {
 	spokes []Edge
 }
 
-// Neighbours returns the vertices joined to v, counter-clockwise: from the least one
-// around an inner vertex, and from boundary to boundary otherwise. Where several fans
-// meet at v, they follow each other in the order of their first vertices.
+// Neighbours returns the vertices joined to v, counter-clockwise. Around an inner vertex they start
+// at the last one that is less than v; otherwise they run from boundary to boundary. Where several
+// fans meet at v, they follow each other in the order of their first vertices.
 func (s *Stars) Neighbours(v int32) []int32 { return s.neighbours[s.start[v]:s.start[v+1]] }
 
 // Spokes returns, for each neighbour, the edge from v to it. That is NoEdge for the
@@ -31,7 +31,8 @@ func NewStars(t *Triangulation) *Stars {
 // Reset indexes t, reusing the memory of s.
 func (s *Stars) Reset(t *Triangulation) {
 	s.Triangulation = t
-	// start first holds one edge out of each vertex.
+	// start first holds the first spoke of each inner vertex: in its face, the vertex is the middle
+	// one in the order of the coordinates, and the least one comes next.
 	s.start = slices.Grow(s.start[:0], len(t.Points)+1)[:len(t.Points)+1]
 	for v := range s.start {
 		s.start[v] = int32(NoEdge)
@@ -39,7 +40,11 @@ func (s *Stars) Reset(t *Triangulation) {
 	var open []Edge
 	for f := range t.Faces {
 		face, e := &t.Faces[f], int32(f)<<2
-		s.start[face.Corners[0]], s.start[face.Corners[1]], s.start[face.Corners[2]] = e, e+1, e+2
+		u, v, w := face.Corners[0], face.Corners[1], face.Corners[2]
+		vu, wv, uw := less(t.Points[v], t.Points[u]), less(t.Points[w], t.Points[v]), less(t.Points[u], t.Points[w])
+		s.start[u] = max(s.start[u], e|(vu&uw-1))
+		s.start[v] = max(s.start[v], (e+1)|(wv&vu-1))
+		s.start[w] = max(s.start[w], (e+2)|(uw&wv-1))
 		if face.Twins[0]|face.Twins[1]|face.Twins[2] < 0 {
 			for side, twin := range face.Twins {
 				if twin == NoEdge {
@@ -81,22 +86,14 @@ func (s *Stars) addOpenFan(e Edge) {
 	}
 }
 
-// addClosedFan walks around once to find the least neighbour and the length, and again to list the fan.
 func (s *Stars) addClosedFan(first Edge) {
-	points, faces := s.Points, s.Faces
-	least, leastVertex, n := first, s.To(first), 1
-	for e := s.Twin(first.Prev()); e != first; n++ {
+	faces, neighbours, spokes := s.Faces, s.neighbours, s.spokes
+	for e := first; ; {
 		face := &faces[e>>2]
-		u := face.Corners[e.Next()&3]
-		lower := -less(points[u], points[leastVertex])
-		least, leastVertex = least^(least^e)&Edge(lower), leastVertex^(leastVertex^u)&lower
-		e = face.Twins[e.Prev()&3]
-	}
-	start := len(s.neighbours)
-	s.neighbours, s.spokes = s.neighbours[:start+n], s.spokes[:start+n]
-	neighbours, spokes := s.neighbours[start:], s.spokes[start:]
-	for i, e := 0, least; i < len(neighbours); i++ {
-		face := &faces[e>>2]
-		neighbours[i], spokes[i], e = face.Corners[e.Next()&3], e, face.Twins[e.Prev()&3]
+		neighbours, spokes = append(neighbours, face.Corners[e.Next()&3]), append(spokes, e)
+		if e = face.Twins[e.Prev()&3]; e == first {
+			s.neighbours, s.spokes = s.neighbours[:len(neighbours)], s.spokes[:len(spokes)]
+			return
+		}
 	}
 }
