@@ -12,6 +12,7 @@ import (
 	"github.com/splined/splined/internal/cluster/link"
 	"github.com/splined/splined/internal/cluster/natstest"
 	"github.com/splined/splined/internal/engine/enginetest"
+	"github.com/splined/splined/internal/server/servertest"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/internal/wire"
@@ -70,7 +71,7 @@ func TestASlowClientHoldsBackTheWorkers(t *testing.T) {
 	r.worker(WorkerConfig{Workers: 1}, func(context.Context, int) error { started.Add(1); return nil })
 	f, job, read := r.front(0), smallJob(t, 30), make(chan struct{})
 	wait := r.start(t.Context(), f, job, 0, func(*pb.TilePart) { <-read })
-	r.await("a window of tasks", func() bool { return started.Load() >= tasksPerSlot })
+	servertest.Eventually(t, "a window of tasks has started", func() bool { return started.Load() >= tasksPerSlot })
 	r.awaitTasks(0)
 	// A slot that has just finished a task may be counted twice.
 	if _, ever := r.queue(); ever > 2*tasksPerSlot {
@@ -92,7 +93,7 @@ func TestWorkersHonourTheirCountAndMemory(t *testing.T) {
 		proceed := make(chan struct{})
 		stop := r.worker(c.config, func(context.Context, int) error { started.Add(1); <-proceed; return nil })
 		wait := r.start(t.Context(), f, job, 0, nil)
-		r.await("every slot has a task", func() bool {
+		servertest.Eventually(t, "every slot has a task", func() bool {
 			queue, err := f.consumer(t.Context())
 			return err == nil && queue.CachedInfo().NumAckPending >= c.config.Workers && started.Load() >= c.want
 		})
@@ -153,13 +154,13 @@ func TestATaskThatRunsTwiceIsDeliveredOnce(t *testing.T) {
 		return nil
 	})
 	wait := r.start(t.Context(), f, smallJob(t, 4), 0, nil)
-	r.await("the first copy", func() bool { return copies.Load() == 1 })
+	servertest.Eventually(t, "the first copy runs", func() bool { return copies.Load() == 1 })
 	r.awaitTasks(1)
 	run := r.onlyRun()
 	if err := errors.Join(f.withdraw(t.Context(), run), f.enqueue(t.Context(), task{run, 0, time.Hour})); err != nil {
 		t.Fatal(err)
 	}
-	r.await("the second copy", func() bool { return copies.Load() == 2 })
+	servertest.Eventually(t, "the second copy runs", func() bool { return copies.Load() == 2 })
 	close(proceed)
 	r.finish(wait)
 }

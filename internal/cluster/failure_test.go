@@ -14,6 +14,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/cluster/natstest"
 	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/server/servertest"
 )
 
 func TestErrorsKeepTheirKindAndCause(t *testing.T) {
@@ -110,7 +111,7 @@ func TestAWorkerOfAnotherBuildIsRefused(t *testing.T) {
 	work := func() { ended <- Work(t.Context(), stranger) }
 	// One is there before the front, and one comes after it.
 	go work()
-	r.await("the worker", func() bool { return !r.nats.Deserted(t.Context(), workersSubject("v2")) })
+	servertest.Eventually(t, "the worker listens", func() bool { return !r.nats.Deserted(t.Context(), workersSubject("v2")) })
 	wait := r.start(t.Context(), r.front(0), smallJob(t, 2), 0, nil)
 	work()
 	for range 2 {

@@ -20,6 +20,7 @@ import (
 	"github.com/splined/splined/internal/cluster/natstest"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/engine/enginetest"
+	"github.com/splined/splined/internal/server/servertest"
 	"github.com/splined/splined/internal/testkit"
 )
 
@@ -167,19 +168,9 @@ func (r *rig) finish(wait func() error) {
 	natstest.AwaitEmpty(r, r.nats)
 }
 
-func (r *rig) await(what string, holds func() bool) {
-	r.Helper()
-	natstest.Await(r, func() error {
-		if !holds() {
-			return fmt.Errorf("not yet: %s (the status is %q)", what, r.status.Load())
-		}
-		return nil
-	})
-}
-
 func (r *rig) awaitStatus(text string) {
 	r.Helper()
-	r.await(text, func() bool { return strings.Contains(r.status.Load().(string), text) })
+	servertest.Eventually(r, "the job says "+text, func() bool { return strings.Contains(r.status.Load().(string), text) })
 }
 
 // queue returns how many tasks the queue has, and how many it ever had.
@@ -193,7 +184,7 @@ func (r *rig) queue() (now, ever uint64) {
 
 func (r *rig) awaitTasks(n uint64) {
 	r.Helper()
-	r.await(fmt.Sprint(n, " tasks in the queue"), func() bool { now, _ := r.queue(); return now == n })
+	servertest.Eventually(r, fmt.Sprint(n, " tasks are in the queue"), func() bool { now, _ := r.queue(); return now == n })
 }
 
 func (r *rig) onlyRun() string {

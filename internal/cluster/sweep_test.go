@@ -10,6 +10,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/cluster/bucket"
 	"github.com/splined/splined/internal/cluster/natstest"
+	"github.com/splined/splined/internal/server/servertest"
 )
 
 func TestCancellingStopsTheTasksAndLeavesNothing(t *testing.T) {
@@ -91,7 +92,7 @@ func TestTheSweepSparesARunThatWaits(t *testing.T) {
 	if _, err := bucket.Create(t.Context(), r.nats, "younger", 1); err != nil {
 		t.Fatal(err)
 	}
-	r.await("the sweep", func() bool {
+	servertest.Eventually(t, "only the orphan is swept", func() bool {
 		runs, _ := bucket.Runs(t.Context(), r.nats)
 		return len(runs) == 1 && runs[0] == waiting
 	})

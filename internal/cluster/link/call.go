@@ -28,10 +28,15 @@ func (l *Link) Once(ctx context.Context, call func(context.Context) error) error
 	if !l.Conn.IsConnected() {
 		return nats.ErrDisconnected
 	}
-	ctx, cancel := context.WithCancel(ctx)
+	if err := context.Cause(ctx); err != nil {
+		return err
+	}
+	// The caller's deadline is hidden, or nats.go would wait all that time for a request that is lost.
+	attempt, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
+	defer context.AfterFunc(ctx, cancel)()
 	defer context.AfterFunc(session, cancel)()
-	return call(ctx)
+	return call(attempt)
 }
 
 // A server that is starting or stopping refuses calls that are sound, so a refusal is believed
@@ -98,9 +103,9 @@ func refusal(err error) error {
 // Ask sends a request and returns the first answer. NATS says at once, with
 // nats.ErrNoResponders, that nobody listens on the subject.
 func (l *Link) Ask(ctx context.Context, subject string, question []byte) (answer []byte, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
-	defer cancel()
 	err = l.Once(ctx, func(ctx context.Context) error {
+		ctx, cancel := context.WithTimeout(ctx, l.JS.Options().DefaultTimeout)
+		defer cancel()
 		message, err := l.Conn.RequestWithContext(ctx, subject, question)
 		if err == nil {
 			answer = message.Data

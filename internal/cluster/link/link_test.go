@@ -1,18 +1,12 @@
 package link_test
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
-	"crypto/x509"
-	"encoding/pem"
 	"log/slog"
-	"net"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nats-server/v2/server"
@@ -20,6 +14,7 @@ import (
 
 	"github.com/splined/splined/internal/cluster/link"
 	"github.com/splined/splined/internal/cluster/natstest"
+	"github.com/splined/splined/internal/server/servertest"
 )
 
 const secret = "s3cret-word"
@@ -98,27 +93,16 @@ func TestCredentialsFile(t *testing.T) {
 	admitsOnly(t, issuedBy(account), issuedBy(must(nkeys.CreateAccount())), link.Config{URLs: address})
 }
 
-// selfSigned returns the files of a certificate for loopback and of its key.
-func selfSigned(t *testing.T) (certificate, key string) {
-	public, private, _ := ed25519.GenerateKey(nil)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	encode := func(kind string, der []byte) string {
-		return file(t, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
-	}
-	return encode("CERTIFICATE", must(x509.CreateCertificate(rand.Reader, template, template, public, private))),
-		encode("PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(private)))
-}
-
 func TestMutualTLS(t *testing.T) {
-	serverCertificate, serverKey := selfSigned(t)
-	certificate, key := selfSigned(t)
+	authority := servertest.NewCertificate(t, "authority", nil)
+	nats, own := servertest.NewCertificate(t, "nats", authority), servertest.NewCertificate(t, "worker", authority)
 	address := natstest.Start(t, func(o *server.Options) {
-		o.TLSConfig = must(server.GenTLSConfig(&server.TLSConfigOpts{CertFile: serverCertificate, KeyFile: serverKey, CaFile: certificate, Verify: true}))
+		o.TLSConfig = must(server.GenTLSConfig(&server.TLSConfigOpts{CertFile: nats.File, KeyFile: nats.KeyFile, CaFile: authority.File, Verify: true}))
 		o.TLSVerify, o.TLSTimeout = true, 30
 	})
-	good := link.Config{URLs: address, CA: serverCertificate, Certificate: certificate, Key: key}
-	anonymous, distrustful, exposed := link.Config{URLs: address, CA: serverCertificate}, good, good
-	distrustful.CA, exposed.URLs = certificate, natstest.Start(t)
+	good := link.Config{URLs: address, CA: authority.File, Certificate: own.File, Key: own.KeyFile}
+	anonymous, distrustful, exposed := link.Config{URLs: address, CA: authority.File}, good, good
+	distrustful.CA, exposed.URLs = servertest.NewCertificate(t, "stranger", nil).File, natstest.Start(t)
 	admitsOnly(t, good, anonymous, distrustful, exposed)
 }
 

@@ -2,8 +2,6 @@
 package natstest
 
 import (
-	"context"
-	"fmt"
 	"log/slog"
 	"testing"
 	"time"
@@ -11,6 +9,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/splined/splined/internal/cluster/link"
+	"github.com/splined/splined/internal/server/servertest"
 )
 
 // Quiet is the log of what a test does not watch.
@@ -46,32 +45,24 @@ func Connect(t testing.TB, urls string) *link.Link {
 	return l
 }
 
-// Await fails the test unless a check comes to pass. Only a broken test meets its deadline.
-func Await(t testing.TB, check func() error) {
-	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(10 * time.Millisecond) {
-		if err := check(); err == nil {
-			return
-		} else if time.Now().After(deadline) {
-			t.Fatal("gave up waiting: ", err)
-		}
-	}
-}
-
 // AwaitEmpty waits until the store has only the work queue, with no message in it.
 func AwaitEmpty(t testing.TB, l *link.Link) {
 	t.Helper()
-	Await(t, func() error {
-		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
-		defer cancel()
-		var left []string
-		streams := l.JS.ListStreams(ctx)
-		for info := range streams.Info() {
-			left = append(left, fmt.Sprintf("%s: %d messages", info.Config.Name, info.State.Msgs))
+	var left []string
+	defer func() {
+		if t.Failed() {
+			t.Logf("the streams are %q", left)
 		}
-		if len(left) != 1 || left[0] != "SPLINED_TASKS: 0 messages" {
-			return fmt.Errorf("the store has %q (error: %w)", left, streams.Err())
+	}()
+	servertest.Eventually(t, "the store is empty", func() bool {
+		left = nil
+		for name := range l.JS.StreamNames(t.Context()).Name() {
+			left = append(left, name)
 		}
-		return streams.Err()
+		if len(left) != 1 {
+			return false
+		}
+		queue, err := l.JS.Stream(t.Context(), "SPLINED_TASKS")
+		return err == nil && queue.CachedInfo().State.Msgs == 0
 	})
 }
