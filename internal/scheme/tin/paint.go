@@ -97,6 +97,12 @@ func (p *painter) paintFace(f int32, r cellRange) {
 		}
 		for ; column < end; column++ {
 			centre := p.origin.Add(p.columns[column].Add(p.rows[row]))
+			i := int(row)*c.Window.Columns + int(column)
+			// On a raster's own grid every centre is a vertex, whose height needs no patch.
+			if corner := slices.Index(corners[:], centre); corner >= 0 && c.Layer == nil {
+				c.Offer(i, p.tile.height(f, corner))
+				continue
+			}
 			at, inside := predicate.Barycentric(&corners, centre)
 			if !inside {
 				continue
@@ -105,7 +111,7 @@ func (p *painter) paintFace(f int32, r cellRange) {
 				p.tile.build(&p.builder, f)
 				built = true
 			}
-			if i := int(row)*c.Window.Columns + int(column); c.Layer == nil {
+			if c.Layer == nil {
 				c.Offer(i, p.net.Value(at))
 			} else {
 				c.Offer(i, c.Layer(centre, p.net.Jet(&corners, at)))
