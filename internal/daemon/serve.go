@@ -26,8 +26,7 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	if err != nil {
 		return err
 	}
-	protected := config.TLS != nil && (len(config.Tokens) > 0 || s.clientCA != "")
-	address, err := s.resolve("listen", s.listen, protected, "use TLS (--tls-cert, --tls-key) and authentication (--token-file or --tls-client-ca)")
+	address, err := s.address(len(config.Tokens) > 0)
 	if err != nil {
 		return err
 	}

@@ -103,6 +103,12 @@ func (s *settings) loadTokens(tokens auth.Tokens) error {
 	return tokens.Add(s.tokenFile, string(text))
 }
 
+// address returns where to serve the API.
+func (s *settings) address(hasTokens bool) (*net.TCPAddr, error) {
+	protected := s.certificate != "" && (hasTokens || s.clientCA != "")
+	return s.resolve("listen", s.listen, protected, "use TLS (--tls-cert, --tls-key) and authentication (--token-file or --tls-client-ca)")
+}
+
 // resolve returns the address of a flag, unless it would expose what is not protected. The
 // check is of the very address that is then bound, whatever name the flag gave.
 func (s *settings) resolve(flag, text string, protected bool, remedy string) (*net.TCPAddr, error) {

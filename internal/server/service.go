@@ -127,7 +127,7 @@ func (s *service) sendParts(c *call.Call, id string, header *pb.FitHeader, begin
 			return err
 		}
 		outbox := c.Outbox(nil)
-		err = outbox.Parts(s.jobs.Pool(), nil, func(ctx context.Context, first int, deliver func(*pb.TilePart) error) error {
+		err = outbox.Parts(s.jobs.Contended, nil, func(ctx context.Context, first int, deliver func(*pb.TilePart) error) error {
 			return result.Tiles(ctx, first, func(part *pb.TilePart, _ engine.Totals) error { return deliver(part) })
 		}, func(part *pb.TilePart) proto.Message {
 			if part.Data == nil {

@@ -165,12 +165,14 @@ func (f *fit) attempt(ctx context.Context) (*pb.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := f.results.begin(first); err != nil {
-		f.accepted = first.Accepted
-		return nil, err
+	if first.GetAccepted().GetJobId() != f.accepted.GetJobId() {
+		f.delete(ctx) // the job has started afresh, and the one before may have left a surface
 	}
 	// The header in force gives the same tiles on a server that has restarted with other flags.
 	f.header, f.accepted = first.GetHeader(), first.Accepted
+	if err := f.results.begin(first); err != nil {
+		return nil, err
+	}
 	f.upload.acknowledge(f.accepted.DurableChunks)
 
 	var sending sync.WaitGroup

@@ -9,7 +9,6 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/pkg/parallel"
 )
 
 // Outbox sends on a goroutine of its own, so that whoever makes the messages can stop waiting.
@@ -75,9 +74,9 @@ const leastPatience = 200 * time.Millisecond
 var errStalled = errors.New("the client has stopped reading")
 
 // Parts sends the parts of a result from a position on; wrap makes each a message, or nil to
-// leave it out. Tasks that wait for a client hold memory. So if the client stalls while others
-// need some, the tasks are dropped, and run again when it reads on.
-func (o *Outbox) Parts(pool *parallel.Pool, from *pb.Position, tiles Tiles, wrap func(*pb.TilePart) proto.Message) error {
+// leave it out. Tasks that wait for a client hold memory. So if the client stalls while memory is
+// contended, the tasks are dropped, and run again when it reads on.
+func (o *Outbox) Parts(contended func() bool, from *pb.Position, tiles Tiles, wrap func(*pb.TilePart) proto.Message) error {
 	tile, part := from.GetTile(), from.GetPart()
 	for {
 		var stuck proto.Message
@@ -100,7 +99,7 @@ func (o *Outbox) Parts(pool *parallel.Pool, from *pb.Position, tiles Tiles, wrap
 				// Waiting as long as a fresh start takes keeps the work lost below half.
 				patience = max(leastPatience, time.Since(start))
 			}
-			if message := wrap(p); message != nil && !o.offer(message, pool, patience) {
+			if message := wrap(p); message != nil && !o.offer(message, contended, patience) {
 				stuck = message
 				return errStalled
 			}
@@ -116,7 +115,7 @@ func (o *Outbox) Parts(pool *parallel.Pool, from *pb.Position, tiles Tiles, wrap
 }
 
 // offer is Send, but reports false if it gave way to starved tasks.
-func (o *Outbox) offer(message proto.Message, pool *parallel.Pool, patience time.Duration) bool {
+func (o *Outbox) offer(message proto.Message, contended func() bool, patience time.Duration) bool {
 	timer := time.NewTimer(patience)
 	defer timer.Stop()
 	for {
@@ -126,7 +125,7 @@ func (o *Outbox) offer(message proto.Message, pool *parallel.Pool, patience time
 		case <-o.call.ctx.Done():
 			return true
 		case <-timer.C:
-			if pool.Usage().Starved > 0 {
+			if contended() {
 				return false
 			}
 			timer.Reset(leastPatience / 4)

@@ -135,11 +135,14 @@ func (m *Manager) tidy() {
 
 // sweep deletes the jobs that have expired, and unloads those whose client has not come back.
 func (m *Manager) sweep(now time.Time) {
-	var expired, left []*job
+	var inUse, expired, left []*job
 	m.mu.Lock()
 	for _, j := range m.jobs {
 		switch idle := now.Sub(j.used); {
 		case j.users+j.readers > 0:
+			if idle >= min(m.config.Linger, m.config.TTL/4) {
+				inUse = append(inUse, j)
+			}
 		case idle >= m.config.TTL:
 			m.drop(j)
 			expired = append(expired, j)
@@ -148,6 +151,9 @@ func (m *Manager) sweep(now time.Time) {
 		}
 	}
 	m.mu.Unlock()
+	for _, j := range inUse {
+		j.touch() // or a crash in a long job would leave it looking old
+	}
 	for _, j := range expired {
 		j.end(errDeleted)
 		j.log.Info("job expired")

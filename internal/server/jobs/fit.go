@@ -35,6 +35,8 @@ type fitCall struct {
 	call   *call.Call
 	outbox *call.Outbox
 	from   *pb.Position
+	// accepted says that the client has been told the job's id.
+	accepted bool
 
 	mu sync.Mutex
 	// written is how far the journal goes, and durable how far it is synced.
@@ -71,6 +73,9 @@ func (m *Manager) Fit(c *call.Call) error {
 	}
 	if unwatch(); err != nil && j.ctx.Err() != nil {
 		err = context.Cause(j.ctx)
+	}
+	if fresh && !f.accepted {
+		j.update(func() { m.drop(j) }) // nobody knows its id
 	}
 	j.settle(failure)
 	j.endTurn()
@@ -148,6 +153,7 @@ func (f *fitCall) accept(fresh bool) error {
 			}
 		}
 	}
+	f.accepted = true
 	f.log.Info("job accepted", "name", f.record.Name, "scheme", wire.Name(header.Options.GetScheme()), "output", wire.Name(header.Output), "resumed", !fresh)
 	return f.outbox.Send(&pb.FitResponse{Step: &pb.FitResponse_Header{Header: header}, Accepted: &pb.Accepted{
 		JobId: f.id, Resumable: f.record.Resumable, DurableChunks: f.durable.chunks, InputComplete: f.durable.complete, ServerVersion: version.String(),
@@ -217,7 +223,7 @@ func (f *fitCall) send(answers results) (*pb.Summary, error) {
 		return nil, err
 	}
 	defer counts.close()
-	err = f.outbox.Parts(f.manager.pool, f.from, f.counted(answers, plan.Tiles, counts), func(part *pb.TilePart) proto.Message {
+	err = f.outbox.Parts(f.manager.Contended, f.from, f.counted(answers, plan.Tiles, counts), func(part *pb.TilePart) proto.Message {
 		return &pb.FitResponse{Step: &pb.FitResponse_Part{Part: part}}
 	})
 	if invalid, ok := errors.AsType[*fault.Invalid](err); ok && invalid.Field == "first_part.part" {

@@ -242,7 +242,7 @@ func (j *job) settle(failure error) {
 	if ended {
 		j.end(errDeleted)
 		j.discard()
-	} else if !busy || j.run != nil && !j.run.sound {
+	} else if !busy || j.run != nil && !j.run.sound || m.loaded.Load() > int64(m.config.MaxJobs) {
 		j.unload()
 	}
 }

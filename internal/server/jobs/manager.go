@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -67,6 +68,8 @@ type Manager struct {
 	pool                *parallel.Pool
 	library             *kept.Library
 	input, disk, active *quota.Account
+	// loaded counts the jobs that have a run.
+	loaded atomic.Int64
 	// dir is nil if jobs end with the server.
 	dir *datadir.Dir
 
@@ -138,8 +141,8 @@ func (m *Manager) Stats() Stats {
 	return Stats{Pool: m.pool.Usage(), Active: int(m.active.Used()), Stored: len(m.jobs), InputMemory: m.input.Used(), Disk: m.disk.Used()}
 }
 
-// Pool returns the workers that all jobs share.
-func (m *Manager) Pool() *parallel.Pool { return m.pool }
+// Contended reports whether a task waits for memory that another job could free.
+func (m *Manager) Contended() bool { return m.pool.Usage().Starved > 0 && m.active.Used() > 1 }
 
 func (m *Manager) tempDir() string {
 	if m.dir == nil {

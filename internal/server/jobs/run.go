@@ -59,6 +59,7 @@ func (j *job) load() (err error) {
 	if r.engine, err = engine.NewJob(fitted, engine.Config{Pool: m.pool, Memory: r.header.Memory, Space: m.space(), Limits: m.config.Limits}); err != nil {
 		return err
 	}
+	m.loaded.Add(1)
 	if j.run, r.sound = r, true; !j.record.Resumable {
 		return nil
 	}
@@ -76,6 +77,7 @@ func (j *job) load() (err error) {
 
 func (r *run) close() {
 	r.engine.Close()
+	r.job.manager.loaded.Add(-1)
 	r.job.manager.input.Free(r.resident)
 	if r.input != nil {
 		r.job.report(r.input.Close())

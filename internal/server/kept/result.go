@@ -105,6 +105,9 @@ func (r *Result) Tiles(ctx context.Context, first int, deliver func(*pb.TilePart
 		if err != nil {
 			return err
 		}
+		if r.header.Output == pb.Output_OUTPUT_COMPACT {
+			last.part.Data = r.piece(first+i, nil)
+		}
 		return emit(last)
 	}, func(o output) error { return deliver(o.part, o.totals) })
 }
@@ -122,13 +125,17 @@ func (r *Result) patches(ctx context.Context, i int, totals *engine.Totals, emit
 
 func (r *Result) compact(_ context.Context, i int, _ *engine.Totals, emit func(*pb.TilePart) error) error {
 	data, err := r.file.Read(r.tiles[i])
-	region := r.layout.Regions[r.tiles[i]]
-	for first := true; err == nil && (first || len(data) > 0); first = false {
-		n := min(len(data), wire.MaxPayload)
-		piece := &pb.Compact{Region: wire.FromRect(region.XY()), MinZ: region.Min.Z, MaxZ: region.Max.Z, Data: data[:n]}
-		data, err = data[n:], emit(&pb.TilePart{Data: &pb.TilePart_Compact{Compact: piece}})
+	for piece := range slices.Chunk(data, wire.MaxPayload) {
+		if err == nil {
+			err = emit(&pb.TilePart{Data: r.piece(i, piece)})
+		}
 	}
 	return err
+}
+
+func (r *Result) piece(i int, data []byte) *pb.TilePart_Compact {
+	region := r.layout.Regions[r.tiles[i]]
+	return &pb.TilePart_Compact{Compact: &pb.Compact{Region: wire.FromRect(region.XY()), MinZ: region.Min.Z, MaxZ: region.Max.Z, Data: data}}
 }
 
 // blocks has a cache of its own, which goes when the tasks do.

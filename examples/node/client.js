@@ -1,0 +1,96 @@
+// Fits a surface on a splined server, and checks its patches against the server.
+// Usage: node client.js [HOST:PORT]
+
+import { Readable } from "node:stream";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { credentials, makeClientConstructor } from "@grpc/grpc-js";
+import { loadSync } from "@grpc/proto-loader";
+
+/** @typedef {{x: number, y: number, z: number}} Sample */
+/** @typedef {{degree: number, vertices: number[], coefficients: number[]}} Patches */
+
+const POINTS = 20_000;
+const CHUNK = 5_000;
+const [EAST, NORTH] = [500_000, 5_000_000];
+
+/** A header, chunks of points on rolling hills, and the finish. */
+function* requests() {
+  yield { header: { tilePoints: 4_000 }, job: { name: "node example", keep: true } };
+  for (let first = 0; first < POINTS; first += CHUNK) {
+    // Multiples of two irrational numbers scatter evenly over the square.
+    const places = Array.from({ length: CHUNK }, (_, i) => ({
+      x: (((first + i) * Math.SQRT2) % 1) * 1000,
+      y: (((first + i) * Math.E) % 1) * 1000,
+    }));
+    const points = {
+      x: places.map((p) => EAST + p.x),
+      y: places.map((p) => NORTH + p.y),
+      z: places.map((p) => 200 + 30 * Math.sin(p.x / 90) * Math.cos(p.y / 140)),
+    };
+    yield { chunk: { points } };
+  }
+  yield { finish: {} };
+}
+
+/**
+ * The value of a Bézier triangle at barycentric coordinates. The net runs 300, 210, 201, 120, ...:
+ * row r has r + 1 coefficients, and the two below the one at i are at i + r + 1 and i + r + 2.
+ * @param {number[]} net is overwritten
+ * @param {number} degree
+ * @param {number[]} at
+ */
+function deCasteljau(net, degree, [u, v, w]) {
+  for (let rows = degree; rows > 0; rows--) {
+    for (let r = 0, i = 0; r < rows; r++) {
+      for (let k = 0; k <= r; k++, i++) {
+        net[i] = u * net[i] + v * net[i + r + 1] + w * net[i + r + 2];
+      }
+    }
+  }
+  return net[0];
+}
+
+/**
+ * A point inside every tenth patch, with the patch's value there.
+ * @param {Patches} patches
+ * @returns {Generator<Sample>}
+ */
+function* samples({ degree, vertices, coefficients }) {
+  const [u, v, w] = [0.5, 0.3, 0.2];
+  const count = ((degree + 1) * (degree + 2)) / 2;
+  for (let i = 0; i < vertices.length / 6; i += 10) {
+    const [x0, y0, x1, y1, x2, y2] = vertices.slice(6 * i, 6 * (i + 1));
+    const net = coefficients.slice(count * i, count * (i + 1));
+    yield { x: u * x0 + v * x1 + w * x2, y: u * y0 + v * y1 + w * y2, z: deCasteljau(net, degree, [u, v, w]) };
+  }
+}
+
+const includeDirs = [fileURLToPath(new URL("../../proto", import.meta.url))];
+const definitions = loadSync("splined/v1/service.proto", { includeDirs, longs: Number, arrays: true });
+const service = /** @type {import("@grpc/grpc-js").ServiceDefinition} */ (definitions["splined.v1.SplineService"]);
+const Client = makeClientConstructor(service, "SplineService");
+const server = new Client(process.argv[2] ?? "127.0.0.1:7447", credentials.createInsecure());
+
+/** @type {Sample[]} */
+const ours = [];
+let [jobId, patches] = ["", 0];
+for await (const response of Readable.from(requests()).pipe(server.fit())) {
+  if (response.accepted) jobId = response.accepted.jobId;
+  if (response.part?.patches) ours.push(...samples(response.part.patches));
+  if (response.summary) patches = response.summary.patches;
+}
+
+/** @type {number[]} */
+let theirs = [];
+const places = { jobId, x: ours.map((s) => s.x), y: ours.map((s) => s.y) };
+for await (const answer of server.evaluate().end(places)) {
+  theirs = theirs.concat(answer.value);
+}
+await promisify(server.deleteJob.bind(server))({ jobId });
+server.close();
+
+// The places are rounded to map coordinates, so the heights differ a little.
+const agree = ours.filter((s, i) => Math.abs(s.z - theirs[i]) < 1e-6).length;
+console.log(`${patches} patches; ${agree} of ${ours.length} heights agree with the server's`);
+process.exitCode = agree > 0 && agree === ours.length ? 0 : 1;
