@@ -14,15 +14,18 @@ const POINTS = 20_000;
 const CHUNK = 5_000;
 const [EAST, NORTH] = [500_000, 5_000_000];
 
+let seed = 1;
+/** Lehmer's generator, since Math.random takes no seed. */
+function random() {
+  seed = (seed * 48271) % 2147483647;
+  return seed / 2147483647;
+}
+
 /** A header, chunks of points on rolling hills, and the finish. */
 function* requests() {
   yield { header: { tilePoints: 4_000 }, job: { name: "node example", keep: true } };
   for (let first = 0; first < POINTS; first += CHUNK) {
-    // Multiples of two irrational numbers scatter evenly over the square.
-    const places = Array.from({ length: CHUNK }, (_, i) => ({
-      x: (((first + i) * Math.SQRT2) % 1) * 1000,
-      y: (((first + i) * Math.E) % 1) * 1000,
-    }));
+    const places = Array.from({ length: CHUNK }, () => ({ x: 1000 * random(), y: 1000 * random() }));
     const points = {
       x: places.map((p) => EAST + p.x),
       y: places.map((p) => NORTH + p.y),

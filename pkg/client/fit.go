@@ -132,10 +132,17 @@ func (f *fit) canRetry(err error) bool {
 
 // delete does its best; what it leaves will expire.
 func (f *fit) delete(ctx context.Context) {
-	if f.accepted.GetResumable() || f.accepted != nil && f.options.Keep {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
-		defer cancel()
-		_, _ = f.api.DeleteJob(ctx, &pb.DeleteJobRequest{JobId: f.accepted.JobId}, grpc.WaitForReady(true))
+	if f.accepted == nil || !f.accepted.Resumable && !f.options.Keep {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	for {
+		_, err := f.api.DeleteJob(ctx, &pb.DeleteJobRequest{JobId: f.accepted.JobId}, grpc.WaitForReady(true))
+		if status.Code(err) != codes.Unavailable {
+			return
+		}
+		time.Sleep(shortestPause)
 	}
 }
 
