@@ -72,10 +72,14 @@ func readWindow[T float32 | float64](t *rasterTerrain, w geom.Window, samples []
 	buffer, inside := unsafe.Slice((*T)(unsafe.Pointer(memory)), len(memory)), w.Intersect(t.grid.Whole())
 	for row := inside.Row; row < inside.Row+inside.Rows; row += t.bandRows - row%t.bandRows {
 		for column := inside.Column; column < inside.Column+inside.Columns; column += stripWidth - column%stripWidth {
-			strip, place := t.piece(column, row)
-			part := strip.Intersect(inside)
-			place += int64(strip.Index(part.Column, part.Row))
-			if err := readInto(t.data, buffer[:(part.Rows-1)*strip.Columns+part.Columns], place*int64(unsafe.Sizeof(buffer[0]))); err != nil {
+			strip, number := t.strip(column, row)
+			part, offset := strip.Intersect(inside), t.manifest.Strips[number]
+			wanted := buffer[:(part.Rows-1)*strip.Columns+part.Columns]
+			if offset < 0 {
+				for i := range wanted {
+					wanted[i] = T(math.NaN())
+				}
+			} else if err := readInto(t.data, wanted, offset+int64(strip.Index(part.Column, part.Row))*int64(unsafe.Sizeof(wanted[0]))); err != nil {
 				return err
 			}
 			for r := range part.Rows {

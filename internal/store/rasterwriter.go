@@ -20,7 +20,7 @@ const (
 )
 
 // rasterLayout stores a raster as bands of rows, each cut into strips that lie one after the
-// other, so that a window is read in a few pieces.
+// other, so that a window is read in a few pieces. Strips without data are left out.
 type rasterLayout struct {
 	grid     geom.Grid
 	bandRows int
@@ -30,12 +30,13 @@ func newRasterLayout(grid geom.Grid) rasterLayout {
 	return rasterLayout{grid, min(max((1<<20)/grid.Columns, 1), blockSide)}
 }
 
-// piece returns the strip that holds a cell, and the place of its first sample.
-func (l rasterLayout) piece(column, row int) (geom.Window, int64) {
+// strip returns the strip that holds a cell, and its number.
+func (l rasterLayout) strip(column, row int) (geom.Window, int) {
 	w := geom.Window{Column: column - column%stripWidth, Row: row - row%l.bandRows, Columns: stripWidth, Rows: l.bandRows}.Intersect(l.grid.Whole())
-	return w, int64(w.Row)*int64(l.grid.Columns) + int64(w.Column)*int64(w.Rows)
+	return w, row/l.bandRows*l.bandStrips() + column/stripWidth
 }
 
+func (l rasterLayout) bandStrips() int   { return (l.grid.Columns + stripWidth - 1) / stripWidth }
 func (l rasterLayout) blockColumns() int { return (l.grid.Columns + blockSide - 1) / blockSide }
 
 type rasterWriter interface {
@@ -66,6 +67,10 @@ type bandWriter[T float32 | float64] struct {
 	count       int64
 	low, high   T
 	occupied    []bool
+	// filled marks the strips of the band that have data.
+	filled []bool
+	strips []int64
+	size   int64
 }
 
 func newBandWriter[T float32 | float64](grid geom.Grid, out *spool, field func(*pb.Samples) []T) *bandWriter[T] {
@@ -78,29 +83,42 @@ func (w *bandWriter[T]) add(message *pb.Samples) error {
 		return fault.Invalidf("chunk.samples", "the samples are not of the type that the header gives")
 	}
 	if w.band == nil {
-		w.band = make([]T, min(w.bandRows, w.grid.Rows)*w.grid.Columns)
+		w.band, w.filled = make([]T, min(w.bandRows, w.grid.Rows)*w.grid.Columns), make([]bool, w.bandStrips())
 	}
 	for len(samples) > 0 {
 		if w.row == w.grid.Rows {
 			return fault.Invalidf("chunk.samples", "more samples than the raster's %d × %d cells", w.grid.Columns, w.grid.Rows)
 		}
-		strip, place := w.piece(w.column, w.row)
-		bandStart := int64(strip.Row) * int64(w.grid.Columns)
+		strip, _ := w.strip(w.column, w.row)
 		n := min(len(samples), strip.Column+strip.Columns-w.column)
 		if err := w.survey(samples[:n]); err != nil {
 			return err
 		}
-		copy(w.band[int(place-bandStart)+strip.Index(w.column, w.row):], samples[:n])
+		copy(w.band[strip.Column*strip.Rows+strip.Index(w.column, w.row):], samples[:n])
 		if samples, w.column = samples[n:], w.column+n; w.column < w.grid.Columns {
 			continue
 		}
 		if w.column, w.row = 0, w.row+1; w.row == strip.Row+strip.Rows {
-			if err := w.out.writeAt(bytesOf(w.band[:strip.Rows*w.grid.Columns]), bandStart*int64(unsafe.Sizeof(w.low))); err != nil {
+			if err := w.flushBand(strip.Rows); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// flushBand closes up the strips that have data, and writes them.
+func (w *bandWriter[T]) flushBand(rows int) error {
+	band, kept, i := bytesOf(w.band[:rows*w.grid.Columns]), 0, 0
+	for strip := range slices.Chunk(band, rows*stripWidth*int(unsafe.Sizeof(w.low))) {
+		if w.strips = append(w.strips, -1); w.filled[i] {
+			w.strips[len(w.strips)-1] = w.size + int64(kept)
+			kept += copy(band[kept:], strip)
+		}
+		w.filled[i], i = false, i+1
+	}
+	w.size += int64(kept)
+	return w.out.writeAt(band[:kept], w.size-int64(kept))
 }
 
 // survey counts and checks the next samples of a row.
@@ -125,7 +143,7 @@ func (w *bandWriter[T]) survey(samples []T) error {
 			return fault.Invalidf("chunk.samples", "the sample in column %d, row %d is %g; it must be %s, or be marked as no data", column+i, w.row, part[i], finite)
 		}
 		if w.count, w.low, w.high = w.count+int64(valid), low, high; valid > 0 {
-			w.occupied[w.row/blockSide*w.blockColumns()+column/blockSide] = true
+			w.occupied[w.row/blockSide*w.blockColumns()+column/blockSide], w.filled[column/stripWidth] = true, true
 		}
 		samples, column = samples[len(part):], column+len(part)
 	}
@@ -139,7 +157,7 @@ func (w *bandWriter[T]) finish(m *Manifest, tilePoints int) error {
 	if w.count == 0 {
 		return fault.Invalidf("chunk.samples", "the raster has no data in any of its %d × %d cells", w.grid.Columns, w.grid.Rows)
 	}
-	m.Count, m.Occupied, m.Size = w.count, w.occupied, int64(w.grid.Whole().Cells())*int64(unsafe.Sizeof(w.low))
+	m.Count, m.Occupied, m.Strips, m.Size = w.count, w.occupied, w.strips, w.size
 	m.Bounds = w.grid.Centres(w.grid.Whole()).Box()
 	m.Bounds.Min.Z, m.Bounds.Max.Z = float64(w.low), float64(w.high)
 	m.Regions = rasterRegions(w.grid, m.Bounds.XY(), tilePoints)

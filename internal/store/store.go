@@ -49,6 +49,8 @@ type Manifest struct {
 	Hull   []float64
 	// Occupied has a flag for each block of a raster that has data.
 	Occupied []bool
+	// Strips has the offset of each strip of a raster, or −1 if it has no data.
+	Strips []int64
 
 	TIN, Mesh *mesh.Cells
 	Values    []float64

@@ -160,7 +160,7 @@ func TestARasterIsItsTINWithHoles(t *testing.T) {
 		grid := geom.Grid{Columns: 270, Rows: 70, Origin: geom.Point{X: 500000, Y: 5000000}, ColumnStep: steps[0], RowStep: steps[1]}
 		samples := make([]float64, grid.Whole().Cells())
 		for i := range samples {
-			if samples[i] = height(grid.Centre(i%270, i/270)); random.IntN(9) == 0 || i%270 > 60 && i%270 < 200 {
+			if samples[i] = height(grid.Centre(i%270, i/270)); random.IntN(9) == 0 || i%270 > 60 && i%270 < 200 || i%270 < 256 && i/270 >= 64 {
 				samples[i] = math.NaN()
 			}
 		}
