@@ -123,7 +123,11 @@ func (b *blockCoder) codeSeam(side int) {
 	if b.finest {
 		return
 	}
+	// The last slopes coded are those that stay, and show in a hillshade.
 	step := 8 * b.Bound
+	if half == 2 {
+		step = 3 * b.Bound
+	}
 	symbols = chain{models: &b.numbers.across}
 	for m := range l.across[side] {
 		var symbol int64

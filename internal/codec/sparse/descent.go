@@ -34,8 +34,8 @@ const (
 	symbolCost = 6   // of a symbol of size 1
 	doubleCost = 2   // of each doubling of it
 
-	// damping keeps a node that barely reaches its points from swinging far between them.
-	damping = 0.15
+	// damping is the least pull of a symbol toward zero.
+	damping = 0.1
 	// boost is the weight of a point out of tolerance in the least-squares step.
 	boost  = 2
 	sweeps = 3
@@ -108,8 +108,7 @@ func (s *system) solve(nodes int, step float64) []int64 {
 
 // improve tries the symbols on both sides of the damped least-squares one.
 func (s *system) improve(symbol *int64, shares []share, step float32) bool {
-	pull, stiffness := -float32(damping*step*float32(*symbol)), float32(damping)
-	var cost float32
+	var pull, stiffness, reach, cost float32
 	for _, share := range shares {
 		r := s.rows[share.row]
 		weight := float32(r.weight * share.amount)
@@ -117,9 +116,13 @@ func (s *system) improve(symbol *int64, shares []share, step float32) bool {
 			weight = float32(weight * boost)
 		}
 		pull, stiffness = pull+float32(weight*r.residual), stiffness+float32(weight*share.amount)
+		reach += abs32(weight)
 		cost += float32(r.weight * pointCost(r.residual))
 	}
-	ideal := pull / (stiffness * step)
+	// Points all round a node give a stiffness of over half its reach. Less means that they
+	// lie at its fringe, and a symbol that fits them would raise a hill where there are none.
+	damp := damping + 2*max(reach-2*stiffness, 0)
+	ideal := (pull - float32(damp*step*float32(*symbol))) / ((stiffness + damp) * step)
 	if abs32(ideal) < 0.1 {
 		return false
 	}

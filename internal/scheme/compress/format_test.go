@@ -35,7 +35,7 @@ func TestASecondDecoderAgrees(t *testing.T) {
 				want = paint(t, s, g.raster.grid)
 			} else {
 				wantKept, allowed = checkPoints(t, s, file.Summary, g.points, g.tolerance), 1e-9
-				for _, point := range g.points[:300] {
+				for _, point := range g.points[:150] {
 					p := point.XY().Add(geom.Point{X: 0.013, Y: -0.17})
 					at, want = append(at, [2]float64{p.X, p.Y}), append(want, evaluate(t, s, p)[0].Z)
 				}

@@ -46,9 +46,9 @@ func goldens() []golden {
 	}
 	points = append(points, points[0].Add(geom.Point3{Z: 5}), points[1].Add(geom.Point3{Z: math.Pi}))
 	return []golden{
-		{name: "raster", tolerance: 0.004, digest: "9e82bc2e8bfd8770", raster: newRaster(645, 19, true, func(x, y float64) float64 { return 300 + holed(1, x, y+50) })},
-		{name: "whole", tolerance: 2, digest: "c94ec9df9a30a2de", raster: newRaster(10, 650, true, func(x, y float64) float64 { return math.Round(40 * ground(1, y, x)) })},
-		{name: "points", tolerance: 0.03, digest: "c1bbf36fb5237efe", points: points},
+		{name: "raster", tolerance: 0.004, digest: "6aa2088700270b87", raster: newRaster(645, 19, true, func(x, y float64) float64 { return 300 + holed(1, x, y+50) })},
+		{name: "whole", tolerance: 2, digest: "2427218d2fa1d30c", raster: newRaster(10, 650, true, func(x, y float64) float64 { return math.Round(40 * ground(1, y, x)) })},
+		{name: "points", tolerance: 0.03, digest: "bf56c6f117e34b60", points: points},
 	}
 }
 

@@ -15,10 +15,10 @@ import (
 // number as a uvarint, and then the block's code.
 
 // blockPoints is the most points in a block. It is a variable so that tests get many blocks from few points.
-var blockPoints = 100_000
+var blockPoints = 1 << 16
 
 // bytesPerPoint is what fitting a block takes at a tolerance so tight that every point needs nodes of its own.
-const bytesPerPoint = 450
+const bytesPerPoint = 900
 
 func planPoints(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 	terrain := job.Input.Terrain

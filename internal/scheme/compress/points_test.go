@@ -152,6 +152,22 @@ func TestVoidsStayNearTheData(t *testing.T) {
 	}
 }
 
+// Tracks that cross disagree by kilometres, which an undamped fit turns into mountains between them.
+func TestShipTracksStayNearTheirRange(t *testing.T) {
+	points, err := enginetest.ReadPoints(testkit.Data(t, "points/baja_bathymetry.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, s, _ := compressPoints(t, header(50), points)
+	box := geom.Bounds3(points...)
+	margin := (box.Max.Z - box.Min.Z) / 8
+	for _, z := range paint(t, s, geom.Grid{Columns: 330, Rows: 330, Origin: box.Min.XY(), ColumnStep: geom.Point{X: 0.03}, RowStep: geom.Point{Y: 0.03}}) {
+		if z < box.Min.Z-margin || z > box.Max.Z+margin {
+			t.Fatalf("a height of %v, from data between %v and %v", z, box.Min.Z, box.Max.Z)
+		}
+	}
+}
+
 func TestAStrayPointCostsLittle(t *testing.T) {
 	compress.SetBlockPoints(t, 1000)
 	points := survey("uniform", 3000, 1)

@@ -89,7 +89,7 @@ class Stream:
             same = self.bit("same", same)
             above = above if same else self.mask_row(above)
             result.append(above)
-        return lambda x, y: 0 <= y < rows and bisect.bisect_right(result[y], x) % 2 == 1
+        return Mask(result)
 
     def mask_row(self, above):
         row, last, trend = [], -1, 1
@@ -133,6 +133,21 @@ class Stream:
             levels.append(((4 - f % 2) / (2 << f // 2), known))
             parents, above = children, known
         return levels
+
+
+class Mask:
+    def __init__(self, rows):
+        self.rows = rows
+
+    def __call__(self, x, y):
+        return self.passed(x, y) % 2 == 1
+
+    def passed(self, x, y):
+        """Counts the starts and ends of runs up to pixel (x, y)."""
+        return bisect.bisect_right(self.rows[y], x) if 0 <= y < len(self.rows) else 0
+
+    def near(self, x, y, reach):
+        return any(self(x - reach, row) or self.passed(x - reach, row) != self.passed(x + reach, row) for row in range(y - reach, y + reach + 1))
 
 
 def token(k):
@@ -283,7 +298,7 @@ class RasterBlock:
         read = self.chain("across")
         for m in range(2 * len(old) - 1 if self.level < 6 else 0):
             a, b = old[m // 2], old[(m + 1) // 2]
-            self.next[across, a[0] + b[0], a[1] + b[1]] = (p[(across, *a)] + p[(across, *b)]) / 4 + read() * (8 * self.bound)
+            self.next[across, a[0] + b[0], a[1] + b[1]] = (p[(across, *a)] + p[(across, *b)]) / 4 + read() * ((3 if self.level == 5 else 8) * self.bound)
 
     def read_pass(self, name, x, y, spline, rough, echo, activity, features):
         p, s, h, step, guess = self.planes, self.stream, self.h, self.step, []
@@ -305,7 +320,7 @@ class RasterBlock:
                     continue
                 base, size, detail = total(p, spline, i, j), 0, 0.0
                 if self.has(u * h, v * h):
-                    if not all(self.has(u * h - back, v * h) for back in range(2 * h + 1)):
+                    if self.has.passed(u * h - 2 * h, v * h) != self.has.passed(u * h, v * h):
                         last = before = 0
                     active = total(p, activity, i, j)
                     g = total(p, guess, i, j) if active else 0.0
@@ -314,7 +329,7 @@ class RasterBlock:
                     z = (round(base + g) if self.whole else base + g) + symbol * (-step if g < 0 else step)
                     size, detail, last, before = abs(symbol), z - base, min(abs(symbol), 4096), last
                 else:
-                    if self.level < 6 and any(self.has(u * h + a, v * h + b) for b in range(1 - h, h) for a in range(1 - h, h)):
+                    if self.level < 6 and self.has.near(u * h, v * h, h - 1):
                         detail = s.int("gap", min(h // 4, 3)) * (2 * step)
                     z = base + detail
                 p["d" + name, i, j], p["s" + name, i, j], self.next["Z", u, v] = detail, size, z
