@@ -149,10 +149,10 @@ func (t *tree) Cell(p leaves.Place, parent, c *hierarchy.Cell) {
 		x, y, node := p.I+k&1, p.J+k>>1, &c.Corners[k]
 		node.Z = t.heights[y*t.columns+x]
 		// On the finest level the slope across a seam gets no detail.
-		if !(x == 0 && l.across[hierarchy.Left] != nil || x == 2*l.nx && l.across[hierarchy.Right] != nil) {
+		if onSeam := x == 0 && l.across[hierarchy.Left] != nil || x == 2*l.nx && l.across[hierarchy.Right] != nil; !onSeam {
 			node.DX += l.sum(slopeDetails[0][y&1][x&1], x/2, y/2)
 		}
-		if !(y == 0 && l.across[hierarchy.Bottom] != nil || y == 2*l.ny && l.across[hierarchy.Top] != nil) {
+		if onSeam := y == 0 && l.across[hierarchy.Bottom] != nil || y == 2*l.ny && l.across[hierarchy.Top] != nil; !onSeam {
 			node.DY += l.sum(slopeDetails[1][y&1][x&1], x/2, y/2)
 		}
 	}
