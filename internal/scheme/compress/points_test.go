@@ -22,7 +22,7 @@ func survey(layout string, n int, scale float64) []geom.Point3 {
 	places := testkit.Layout(layout, n, 1)
 	places = testkit.OnMap(places, 100/geom.Bounds(places...).Size().X)
 	corner := geom.Bounds(places...).Min
-	return enginetest.Heights(places, func(x, y float64) float64 { return scale * ground(1, x-corner.X, y-corner.Y) })
+	return enginetest.Heights(places, func(x, y float64) float64 { return scale * ground(2, x-corner.X, y-corner.Y) })
 }
 
 // checkPoints checks the bound and the summary on a decoded surface, and returns its exceptions.
