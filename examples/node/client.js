@@ -1,6 +1,7 @@
 // Fits a surface on a splined server, and checks its patches against the server.
 // Usage: node client.js [HOST:PORT]
 
+import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -14,11 +15,10 @@ const POINTS = 20_000;
 const CHUNK = 5_000;
 const [EAST, NORTH] = [500_000, 5_000_000];
 
-let seed = 1;
-/** Lehmer's generator, since Math.random takes no seed. */
+let drawn = 0;
+/** The same numbers on every run, since Math.random takes no seed. */
 function random() {
-  seed = (seed * 48271) % 2147483647;
-  return seed / 2147483647;
+  return createHash("sha256").update(String(drawn++)).digest().readUInt32BE() / 2 ** 32;
 }
 
 /** A header, chunks of points on rolling hills, and the finish. */
