@@ -108,7 +108,7 @@ func TestAspects(t *testing.T) {
 func TestTheLastWindowOfAHugeRaster(t *testing.T) {
 	s := newShell(t)
 	if os.Getenv("SPLINED_LONG") == "" {
-		t.Skip("this sends 2.5 billion samples; set SPLINED_LONG=1")
+		t.Skip("this sends 2.5 billion samples, and may take 10 GB of disk; set SPLINED_LONG=1")
 	}
 	s.writeRaster("first.tif", "", northUp(8, 8, 0, 50000, 1), plane)
 	last := s.writeRaster("last.tif", "", northUp(8, 8, 49992, 8, 1), plane)
