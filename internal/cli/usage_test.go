@@ -3,6 +3,7 @@ package cli_test
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"net"
 	"os"
@@ -140,23 +141,15 @@ func TestInterruptionLeavesNothing(t *testing.T) {
 	}
 }
 
-// withStdin returns the end of a pipe that stands in for standard input.
-func withStdin(t *testing.T) *os.File {
-	reader, writer, err := os.Pipe()
-	must(t, err)
-	old := os.Stdin
-	os.Stdin = reader
-	t.Cleanup(func() { os.Stdin, _, _ = old, writer.Close(), reader.Close() })
-	return writer
-}
-
 func TestStandardInput(t *testing.T) {
 	s := newShell(t)
 	s.franke("in.csv", 100)
-	pipe := withStdin(t)
-	_, err := pipe.Write(s.read("in.csv"))
+	file, err := os.Open("in.csv")
 	must(t, err)
-	must(t, pipe.Close())
+	defer file.Close()
+	defer func(old *os.File) { os.Stdin = old }(os.Stdin)
+	os.Stdin = file
+	s.fails(2, "points - -o in.csv", "overwrite")
 	s.run("fit - -o piped.spl")
 	s.run("fit in.csv -o s.spl")
 	s.same("piped.spl", "s.spl")
@@ -164,15 +157,23 @@ func TestStandardInput(t *testing.T) {
 
 func TestAStalledPipeCanBeInterrupted(t *testing.T) {
 	newShell(t)
-	pipe := withStdin(t)
+	reader, pipe, err := os.Pipe()
+	must(t, err)
+	defer reader.Close()
+	defer pipe.Close()
+	path := fmt.Sprint("/dev/fd/", reader.Fd())
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("this system has no paths for pipes")
+	}
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() {
 		// This is more than a pipe holds, so the command is reading when it returns.
 		_, _ = pipe.WriteString(strings.Repeat("1,2,3\n", 400_000))
 		cancel()
 	}()
-	if status := cli.Run(ctx, strings.Fields("grid - -o d.tif"), io.Discard, io.Discard); status != 1 {
-		t.Errorf("status %d", status)
+	var stderr bytes.Buffer
+	if status := cli.Run(ctx, []string{"grid", path, "-o", "d.tif"}, io.Discard, &stderr); status != 1 || !strings.Contains(stderr.String(), "interrupted") {
+		t.Errorf("status %d: %s", status, &stderr)
 	}
 }
 
