@@ -77,7 +77,7 @@ func (r *frontRun) upload(ctx context.Context, result *engine.Result) (err error
 	if r.bucket, err = bucket.Create(creation, r.Link, r.name, r.config.Replicas); err != nil {
 		return err
 	}
-	pages, err := r.bucket.WritePages(ctx, result.Data, result.Work.Manifest.Size, r.config.PageSize)
+	pages, err := r.bucket.WritePages(ctx, result.Data, result.Work.Manifest.Size, r.config.PageSize, result.Work.Manifest.Stride)
 	if err != nil {
 		return err
 	}

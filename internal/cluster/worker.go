@@ -22,8 +22,8 @@ type WorkerConfig struct {
 	Config
 	// Workers is how many tasks run at once.
 	Workers int
-	// Memory is the budget in bytes: a half for tasks, a quarter for pages of input, and a
-	// quarter for tiles that several tasks share.
+	// Memory is the budget in bytes: a half for tasks, up to a quarter for pages of input, and
+	// a quarter for tiles that several tasks share.
 	Memory int64
 	// DrainTimeout is how long the tasks in hand may go on once the worker is told to stop.
 	DrainTimeout time.Duration

@@ -32,6 +32,9 @@ const (
 	maxIdleTime = time.Minute
 )
 
+// cachePerSlot holds a tile's neighbours. Tiles further away go to any worker, so more would seldom be hit.
+const cachePerSlot = 16 << 20
+
 // workerRuns is the runs that a worker has loaded.
 type workerRuns struct {
 	ctx       context.Context
@@ -49,7 +52,7 @@ func newWorkerRuns(ctx context.Context, l *link.Link, config WorkerConfig) *work
 		config.newRunner = engineRunner
 	}
 	return &workerRuns{
-		ctx: ctx, link: l, memory: config.Memory, cache: bucket.NewCache(int(config.Memory / 4)),
+		ctx: ctx, link: l, memory: config.Memory, cache: bucket.NewCache(int(min(config.Memory/4, int64(max(config.Workers, 1))*cachePerSlot))),
 		newRunner: config.newRunner, byName: map[string]*workerRun{},
 	}
 }

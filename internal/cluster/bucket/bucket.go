@@ -6,11 +6,11 @@
 package bucket
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -117,12 +117,29 @@ func (b *Bucket) do(ctx context.Context, call func(context.Context) error) error
 	})
 }
 
-// put stores an object whole.
-func (b *Bucket) put(ctx context.Context, meta jetstream.ObjectMeta, chunkSize int, data []byte) (info *jetstream.ObjectInfo, err error) {
-	meta.Opts = &jetstream.ObjectMetaOptions{ChunkSize: uint32(chunkSize)}
+// chunkReader gives one chunk to each Read, which ObjectStore.Put sends as one message.
+type chunkReader struct{ chunks [][]byte }
+
+func (r *chunkReader) Read(p []byte) (n int, err error) {
+	if len(r.chunks) == 0 {
+		return 0, io.EOF
+	}
+	if len(p) < len(r.chunks[0]) {
+		return 0, link.Final(io.ErrShortBuffer)
+	}
+	n, r.chunks = copy(p, r.chunks[0]), r.chunks[1:]
+	return n, nil
+}
+
+// put stores an object whole. No chunk may be empty.
+func (b *Bucket) put(ctx context.Context, meta jetstream.ObjectMeta, chunks [][]byte) (info *jetstream.ObjectInfo, err error) {
+	meta.Opts = &jetstream.ObjectMetaOptions{ChunkSize: 1}
+	for _, chunk := range chunks {
+		meta.Opts.ChunkSize = max(meta.Opts.ChunkSize, uint32(len(chunk)))
+	}
 	err = b.do(ctx, func(ctx context.Context) (err error) {
 		start := time.Now()
-		if info, err = b.objects.Put(ctx, meta, bytes.NewReader(data)); err != nil || time.Since(start) < jetstream.DefaultPubRetryWait {
+		if info, err = b.objects.Put(ctx, meta, &chunkReader{chunks}); err != nil || time.Since(start) < jetstream.DefaultPubRetryWait {
 			return err
 		}
 		// A chunk that finds no leader is sent again after that wait, out of order and from

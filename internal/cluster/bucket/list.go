@@ -6,7 +6,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -28,9 +30,24 @@ const (
 
 func objectName(list, writer string, i int) string { return fmt.Sprintf("%s.%s.%d", list, writer, i) }
 
+func chunksOf(object []byte) [][]byte { return slices.Collect(slices.Chunk(object, link.MaxMessage)) }
+
+// spareBuffers go from one list to the next, since fresh memory costs more than the copying does.
+var spareBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+func borrowBuffer() (buffer []byte, giveBack func(*[]byte)) {
+	spare := spareBuffers.Get().(*[]byte)
+	return (*spare)[:0], func(grown *[]byte) {
+		if *spare = *grown; cap(*spare) <= 2*objectSize {
+			spareBuffers.Put(spare)
+		}
+	}
+}
+
 // Write stores the list of values that produce adds. It holds one object and one value at a time.
 func Write[T any](ctx context.Context, b *Bucket, name string, produce func(add func(*T) error) error) error {
-	var pending []byte
+	pending, giveBack := borrowBuffer()
+	defer giveBack(&pending)
 	writer, earlier := rand.Text(), 0
 	err := produce(func(value *T) (err error) {
 		start := len(pending)
@@ -40,7 +57,7 @@ func Write[T any](ctx context.Context, b *Bucket, name string, produce func(add 
 		binary.LittleEndian.PutUint64(pending[start:], uint64(len(pending)-start-lengthSize))
 		rest := pending
 		for ; len(rest) > objectSize && err == nil; rest, earlier = rest[objectSize:], earlier+1 {
-			_, err = b.put(ctx, jetstream.ObjectMeta{Name: objectName(name, writer, earlier)}, link.MaxMessage, rest[:objectSize])
+			_, err = b.put(ctx, jetstream.ObjectMeta{Name: objectName(name, writer, earlier)}, chunksOf(rest[:objectSize]))
 		}
 		if len(rest) < len(pending) {
 			pending = pending[:copy(pending, rest)]
@@ -51,7 +68,7 @@ func Write[T any](ctx context.Context, b *Bucket, name string, produce func(add 
 		return err
 	}
 	last := jetstream.ObjectMeta{Name: name, Metadata: map[string]string{writerKey: writer, earlierKey: strconv.Itoa(earlier)}}
-	_, err = b.put(ctx, last, link.MaxMessage, pending)
+	_, err = b.put(ctx, last, chunksOf(pending))
 	return err
 }
 
@@ -98,7 +115,9 @@ func Take[T any](ctx context.Context, b *Bucket, name string, yield func(*T) err
 }
 
 func readList[T any](ctx context.Context, b *Bucket, name string, yield func(*T) error) (objects []string, err error) {
-	info, last, err := b.get(ctx, name, nil)
+	last, giveBack := borrowBuffer()
+	defer giveBack(&last)
+	info, last, err := b.get(ctx, name, last)
 	if err != nil {
 		return nil, err
 	}

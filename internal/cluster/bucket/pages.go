@@ -26,10 +26,11 @@ const (
 )
 
 // Pages finds flat data in a bucket. Each chunk of the objects cells.0, cells.1, ... is one
-// page and its checksum. They were written while nothing else was, so the chunks of an
+// packed page and its checksum. They were written while nothing else was, so the chunks of an
 // object have consecutive numbers in the stream, and a page takes one request.
 type Pages struct {
 	Size, PageSize int64
+	Stride         int
 	// First has the number in the stream of each object's first chunk.
 	First []uint64
 }
@@ -41,20 +42,21 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // checksum starts from the page's number, so that a sound page in the wrong place fails too.
 func checksum(page int64, data []byte) uint32 { return crc32.Update(uint32(page), castagnoli, data) }
 
-// WritePages stores flat data. Nothing else may write to the bucket meanwhile.
-func (b *Bucket) WritePages(ctx context.Context, data io.ReaderAt, size, pageSize int64) (*Pages, error) {
-	p := &Pages{Size: size, PageSize: pageSize}
-	buffer := make([]byte, min(p.perObject(), size/pageSize+1)*(pageSize+checksumSize))
+// WritePages stores flat data, which is mostly records of stride float64s, or with 0, anything.
+// Nothing else may write to the bucket meanwhile.
+func (b *Bucket) WritePages(ctx context.Context, data io.ReaderAt, size, pageSize int64, stride int) (*Pages, error) {
+	p := &Pages{Size: size, PageSize: pageSize, Stride: stride}
+	contents, chunks := make([]byte, pageSize), make([][]byte, p.perObject())
 	for page, sequence := int64(0), uint64(1); page*pageSize < size; {
-		object := buffer[:0]
-		for end := page + p.perObject(); page < end && page*pageSize < size; page++ {
-			contents := object[len(object):][:min(pageSize, size-page*pageSize)]
+		count := 0
+		for ; count < len(chunks) && page*pageSize < size; page, count = page+1, count+1 {
+			contents = contents[:min(pageSize, size-page*pageSize)]
 			if n, err := data.ReadAt(contents, page*pageSize); n < len(contents) {
 				return nil, fmt.Errorf("reading the stored input: %w", err)
 			}
-			object = binary.LittleEndian.AppendUint32(object[:len(object)+len(contents)], checksum(page, contents))
+			chunks[count] = binary.LittleEndian.AppendUint32(appendPacked(chunks[count][:0], contents, stride), checksum(page, contents))
 		}
-		info, err := b.put(ctx, jetstream.ObjectMeta{Name: fmt.Sprintf("cells.%d", len(p.First))}, int(pageSize+checksumSize), object)
+		info, err := b.put(ctx, jetstream.ObjectMeta{Name: fmt.Sprintf("cells.%d", len(p.First))}, chunks[:count])
 		if err != nil {
 			return nil, err
 		}
@@ -124,10 +126,10 @@ func (r *pageReader) fetch(page int64) (data []byte, err error) {
 		if err != nil {
 			return err
 		}
-		if int64(len(chunk.Data)) != size+checksumSize || binary.LittleEndian.Uint32(chunk.Data[size:]) != checksum(page, chunk.Data[:size]) {
+		end := max(len(chunk.Data)-checksumSize, 0)
+		if data = unpack(chunk.Data[:end], int(size), r.Stride); data == nil || binary.LittleEndian.Uint32(chunk.Data[end:]) != checksum(page, data) {
 			return ErrDamaged
 		}
-		data = chunk.Data[:size]
 		return nil
 	})
 	return data, err

@@ -3,6 +3,7 @@ package processtest
 import (
 	"cmp"
 	"context"
+	"flag"
 	"fmt"
 	"net"
 	"os"
@@ -25,6 +26,10 @@ var programs string
 func program(name string) string { return filepath.Join(programs, name) }
 
 func TestMain(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		fmt.Println("skipped with -short: these tests build and kill real processes")
+		return
+	}
 	var err error
 	if programs, err = os.MkdirTemp("", "splined-cluster-"); err == nil {
 		err = cmp.Or(servertest.Build(programs), spawn.BuildNATS(programs))
