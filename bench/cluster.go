@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -37,42 +38,43 @@ func clusterSuite(b *bench) error {
 	if err = cmp.Or(err, spawn.BuildNATS(b.temp(""))); err != nil {
 		return err
 	}
-	jobs := []struct {
-		extension string
-		arguments []string
-	}{{".tif", []string{"grid"}}, {".spl", []string{"fit"}}, {".spl", []string{"compress", "--tolerance", "0.05"}}}
-	perPoint := func(bytes float64) string { return number(bytes / float64(points)) }
+	grid, fit, compress := []string{"grid", "-o", "dem.tif"}, []string{"fit", "-o", "fit.spl"}, []string{"compress", "--tolerance", "0.05", "-o", "small.spl"}
+	const usual = cluster.DefaultPageSize
+	b.printf("%d LiDAR points. Processor seconds, from the start of each process to its end. The workers share the cores. "+
+		"The cluster's files equal those of one process, and `compress` has a tolerance of 0.05.\n", points)
+	b.table("Job", "Workers", "One process", "`splinectl`", "Server", "NATS", "All workers", "Cluster over one process")
+	alone := map[string]usage{}
 	var traffic [][]string
-	measure := func(job int, pageSize quota.Bytes) (clusterCost, error) {
-		c, err := clusterRun(b, pageSize, slices.Concat(jobs[job].arguments, []string{input, "-o", b.temp("cluster" + jobs[job].extension)}))
-		traffic = append(traffic, []string{
-			"`" + jobs[job].arguments[0] + "`", pageSize.String(), perPoint(c.frontSent), perPoint(c.workersGot), perPoint(c.workersSent), perPoint(c.frontGot), perPoint(c.bytes()),
-		})
-		return c, err
-	}
-
-	b.printf("%d LiDAR points, and three workers of one task each. Processor seconds, from the start of each process to its end. "+
-		"The cluster's files equal those of one process.\n", points)
-	b.table("Job", "One process", "`splinectl`", "Server", "NATS", "Workers", "Cluster over one process")
-	for i, job := range jobs {
-		alone, err := b.once(slices.Concat([]string{b.splinectl}, job.arguments, []string{input, "-o", b.temp("alone" + job.extension)})...)
-		if err != nil {
+	for _, run := range []struct {
+		job      []string
+		workers  int
+		pageSize quota.Bytes
+	}{{grid, 1, usual}, {grid, 3, usual}, {compress, 3, usual}, {fit, 3, usual}, {grid, 3, usual / 4}, {grid, 3, usual * 4}} {
+		name, file := run.job[0], run.job[len(run.job)-1]
+		command := func(output string) []string {
+			return slices.Concat([]string{b.splinectl}, run.job[:len(run.job)-1], []string{output, input})
+		}
+		if _, done := alone[name]; !done {
+			if alone[name], err = b.once(command(b.temp(file))...); err != nil {
+				return err
+			}
+		}
+		c, err := clusterRun(b, run.workers, run.pageSize, command(b.temp("cluster-"+file)))
+		if err = cmp.Or(err, clusterCompare(b.temp(file), b.temp("cluster-"+file))); err != nil {
 			return err
 		}
-		c, err := measure(i, cluster.DefaultPageSize)
-		if err = cmp.Or(err, clusterCompare(b.temp("alone"+job.extension), b.temp("cluster"+job.extension))); err != nil {
-			return err
+		if run.pageSize == usual {
+			b.row("`"+name+"`", fmt.Sprint(run.workers), number(alone[name].cpuSeconds), number(c.client), number(c.front), number(c.nats), number(c.workers),
+				atMost(c.cpuSeconds()/alone[name].cpuSeconds, 1.5))
 		}
-		b.row("`"+strings.Join(job.arguments, " ")+"`", number(alone.cpuSeconds), number(c.client), number(c.front), number(c.nats), number(c.workers),
-			atMost(c.cpuSeconds()/alone.cpuSeconds, 1.5))
-	}
-	for _, pageSize := range []quota.Bytes{cluster.DefaultPageSize / 4, cluster.DefaultPageSize * 4} {
-		if _, err := measure(0, pageSize); err != nil {
-			return err
+		row := []string{"`" + name + "`", fmt.Sprint(run.workers), run.pageSize.String()}
+		for _, moved := range []float64{c.frontSent, c.workersGot, c.workersSent, c.frontGot, c.bytes()} {
+			row = append(row, number(moved/float64(points)))
 		}
+		traffic = append(traffic, row)
 	}
 	b.printf("\nBytes moved for each point, as NATS counts them. A point is 24 bytes.\n")
-	b.table("Job", "Page size", "Server to NATS", "NATS to workers", "Workers to NATS", "NATS to server", "In all")
+	b.table("Job", "Workers", "Page size", "Server to NATS", "NATS to workers", "Workers to NATS", "NATS to server", "In all")
 	for _, row := range traffic {
 		b.row(row...)
 	}
@@ -88,7 +90,7 @@ func clusterCompare(alonePath, clusterPath string) error {
 	return err
 }
 
-func clusterRun(b *bench, pageSize quota.Bytes, arguments []string) (c clusterCost, err error) {
+func clusterRun(b *bench, workers int, pageSize quota.Bytes, command []string) (c clusterCost, err error) {
 	defer os.RemoveAll(b.temp("store"))
 	nats, address, err := spawn.NATS(b.temp("nats-server"), b.temp("store"), "-1", "-m", "-1")
 	if err != nil {
@@ -104,14 +106,14 @@ func clusterRun(b *bench, pageSize quota.Bytes, arguments []string) (c clusterCo
 		return c, err
 	}
 	defer stop(front, &c.front)
-	for range 3 {
-		worker, err := spawn.Start("msg=working", b.splined, "worker", "--nats", address, "--workers", "1")
+	for range workers {
+		worker, err := spawn.Start("msg=working", b.splined, "worker", "--nats", address, "--workers", fmt.Sprint(max(runtime.GOMAXPROCS(0)/workers, 1)))
 		if err != nil {
 			return c, err
 		}
 		defer stop(worker, &c.workers)
 	}
-	client, err := b.once(slices.Concat([]string{b.splinectl}, arguments, []string{"--server", front.Find(`msg=listening address=(\S+)`)[0]})...)
+	client, err := b.once(append(command, "--server", front.Find(`msg=listening address=(\S+)`)[0])...)
 	if err != nil {
 		return c, err
 	}

@@ -22,7 +22,7 @@ import (
 const (
 	// DefaultLease is longer than an election in NATS, which takes up to 9 s.
 	DefaultLease    = 15 * time.Second
-	DefaultPageSize = 32 << 10
+	DefaultPageSize = 64 << 10
 )
 
 // FrontConfig sets up a Front. Zero values mean the defaults.

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -64,6 +65,9 @@ func workerCommand(p *process, nats *link.Config) *cobra.Command {
 		RunE: func(c *cobra.Command, _ []string) error {
 			if nats.URLs == "" {
 				return usagef("a worker needs --nats, such as nats://127.0.0.1:4222")
+			}
+			if p.workers < runtime.GOMAXPROCS(0) {
+				runtime.GOMAXPROCS(p.workers) // or the runtime would spin and collect on the other cores
 			}
 			config.NATS, config.Log, config.Workers, config.Memory = *nats, p.log, p.workers, p.memory
 			return cluster.Work(c.Context(), config)
