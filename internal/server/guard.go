@@ -11,6 +11,7 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/tap"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/server/call"
@@ -22,46 +23,44 @@ type ownerKey struct{}
 
 func ownerOf(ctx context.Context) string { return ctx.Value(ownerKey{}).(string) }
 
-// identify lets anyone ask for health, as a load balancer must.
-func (s *Server) identify(ctx context.Context, method string) (string, error) {
-	if strings.HasPrefix(method, "/grpc.health.v1.Health/") {
-		return "", nil
+// admit runs before any of a call's messages is read, so a stranger cannot fill the server's
+// memory. Anyone may ask for health, as a load balancer must.
+func (s *Server) admit(ctx context.Context, info *tap.Info) (context.Context, error) {
+	owner, err := s.config.Tokens.Owner(ctx)
+	if err != nil && !strings.HasPrefix(info.FullMethodName, "/grpc.health.v1.Health/") {
+		// The method's name is still the stranger's own text, and so no label for a metric.
+		return nil, s.conclude("refused", time.Now(), err)
 	}
-	return s.config.Tokens.Owner(ctx)
+	return context.WithValue(ctx, ownerKey{}, owner), nil
 }
 
 func (s *Server) guardUnary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {
 	start := time.Now()
-	owner, err := s.identify(ctx, info.FullMethod)
-	if err == nil {
-		err = s.contain(func() (err error) {
-			response, err = handler(context.WithValue(ctx, ownerKey{}, owner), request)
-			return err
-		})
-	}
+	err = s.contain(func() (err error) {
+		response, err = handler(ctx, request)
+		return err
+	})
 	return response, s.conclude(info.FullMethod, start, err)
 }
 
 // guardStream runs the handler on a goroutine of its own, because only returning from here
 // can end a call whose handler is waiting for the client.
-func (s *Server) guardStream(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+func (s *Server) guardStream(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) (err error) {
 	start := time.Now()
-	owner, err := s.identify(stream.Context(), info.FullMethod)
-	if err != nil {
-		return s.conclude(info.FullMethod, start, err)
-	}
-	c := call.New(stream, owner, call.Limits{MaxMessage: s.config.MaxMessageSize, Idle: s.config.IdleTimeout})
+	c := call.New(stream, ownerOf(stream.Context()), call.Limits{MaxMessage: s.config.MaxMessageSize, Idle: s.config.IdleTimeout})
 	defer c.HangUp(nil)
 	if path.Dir(info.FullMethod) != "/"+pb.SplineService_ServiceDesc.ServiceName {
 		defer c.Until(s.draining)() // a health watch would outlast any drain
 	}
 	done := make(chan error, 1)
 	s.handlers.Go(func() { done <- s.contain(func() error { return handler(service, c) }) })
+	finished := false
 	select {
 	case err = <-done:
+		finished = true
 	case <-c.Context().Done():
 	}
-	if c.Context().Err() != nil {
+	if c.Context().Err() != nil && (err != nil || !finished) {
 		err = context.Cause(c.Context())
 	}
 	return s.conclude(info.FullMethod, start, err)

@@ -44,7 +44,7 @@ func New(config Config) (s *Server, err error) {
 	}
 	s.draining, s.drain = context.WithCancelCause(context.Background())
 	options := append(rpc.ServerOptions(),
-		grpc.UnaryInterceptor(s.guardUnary), grpc.StreamInterceptor(s.guardStream), grpc.WaitForHandlers(true),
+		grpc.InTapHandle(s.admit), grpc.UnaryInterceptor(s.guardUnary), grpc.StreamInterceptor(s.guardStream), grpc.WaitForHandlers(true),
 		grpc.MaxRecvMsgSize(int(s.config.MaxMessageSize+messageSlack)), grpc.MaxHeaderListSize(16<<10),
 		// Well above --max-jobs, so that one job too many is refused rather than queued.
 		grpc.MaxConcurrentStreams(uint32(min(2*s.config.MaxJobs+64, 1<<20))),

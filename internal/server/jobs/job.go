@@ -191,7 +191,7 @@ func (j *job) forget() {
 	if j.dispatched {
 		ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
 		defer cancel()
-		err := j.manager.config.Executor.Forget(ctx, j.id)
+		err := catchPanic(func() error { return j.manager.config.Executor.Forget(ctx, j.id) })
 		j.report(err)
 		j.dispatched = err != nil
 	}

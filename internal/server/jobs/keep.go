@@ -10,17 +10,10 @@ import (
 	"os"
 	"runtime"
 
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
-
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/format/spl"
-	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/datadir"
-	"github.com/splined/splined/internal/server/kept"
-	"github.com/splined/splined/internal/version"
 )
 
 // Windows can neither remove nor rename an open file.
@@ -164,109 +157,4 @@ func (j *job) finishAlone() {
 	})
 	j.log.Info("job taken up after a restart", "error", err)
 	j.settle(err)
-}
-
-// UploadSurface serves an UploadSurface call.
-func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
-	request := new(pb.UploadSurfaceRequest)
-	if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
-		return nil, fault.Invalidf("data", "the stream ended before any of the file")
-	} else if err = cmp.Or(err, checkName("name", request.Name)); err != nil {
-		return nil, err
-	}
-	m.mu.Lock()
-	j, err := m.create(datadir.Record{Owner: c.Owner, Name: request.Name, Version: version.String(), Keep: true})
-	if err == nil {
-		j.state = pb.JobState_JOB_STATE_UPLOADING
-	}
-	m.mu.Unlock()
-	if err != nil {
-		return nil, err
-	}
-	unwatch := c.Until(j.ctx)
-	err = catchPanic(func() error { return j.receiveSurface(c, request) })
-	unwatch()
-	j.settle(nil)
-	j.endTurn()
-	if j.leave(); err != nil {
-		return nil, err
-	}
-	return m.Get(c.Owner, j.id)
-}
-
-func (j *job) receiveSurface(c *call.Call, request *pb.UploadSurfaceRequest) error {
-	if j.folder != nil {
-		if err := j.folder.Create(&j.record); err != nil {
-			return fmt.Errorf("storing the job: %w", err)
-		}
-	}
-	return j.storeSurface(func(out io.Writer) error {
-		for {
-			if _, err := out.Write(request.Data); err != nil {
-				return err
-			}
-			if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
-				return nil
-			} else if err != nil {
-				return err
-			}
-			if request.Name != "" {
-				return fault.Invalidf("name", "only the first message may have the name")
-			}
-		}
-	}, func(file *os.File) error {
-		surface, err := j.manager.library.Open(file)
-		if err == nil {
-			err = surface.Check(c.Context())
-		}
-		if errors.Is(err, spl.ErrDamaged) || errors.Is(err, spl.ErrNotSPL) || errors.Is(err, spl.ErrNewer) {
-			return &fault.Invalid{Field: "data", Err: err}
-		}
-		return err
-	})
-}
-
-func (j *job) openSurface() (*kept.Surface, error) {
-	var file *os.File
-	var err error
-	j.update(func() {
-		switch {
-		case j.ctx.Err() != nil && j.failure == nil:
-			err = context.Cause(j.ctx)
-		case !j.kept:
-			err = status.Errorf(codes.FailedPrecondition, "job %s has no surface: that takes a job that is done, and was asked to keep it", j.id)
-		case j.surface == nil:
-			j.surface, err = os.Open(j.folder.Path(datadir.Surface))
-		}
-		file = j.surface
-	})
-	if err != nil {
-		return nil, err
-	}
-	return j.manager.library.Open(file)
-}
-
-// Read runs a call on a job's surface. open gives the surface, which use should hold no longer
-// than it must. Deleting the job ends the call.
-func (m *Manager) Read(c *call.Call, id string, use func(open func() (*kept.Surface, error)) error) error {
-	m.mu.Lock()
-	j, err := m.find(c.Owner, id)
-	if err == nil {
-		if err = m.active.Take(1); err == nil {
-			j.readers++
-		}
-	}
-	m.mu.Unlock()
-	if err != nil {
-		return err
-	}
-	defer func() {
-		j.touch()
-		j.update(func() { j.readers-- })
-		m.active.Free(1)
-	}()
-	if j.isKept() {
-		defer c.Until(j.ctx)()
-	}
-	return use(j.openSurface)
 }

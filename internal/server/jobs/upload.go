@@ -1,0 +1,76 @@
+package jobs
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/server/call"
+	"github.com/splined/splined/internal/server/datadir"
+	"github.com/splined/splined/internal/version"
+)
+
+// UploadSurface serves an UploadSurface call.
+func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
+	request := new(pb.UploadSurfaceRequest)
+	if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
+		return nil, fault.Invalidf("data", "the stream ended before any of the file")
+	} else if err = cmp.Or(err, checkName("name", request.Name)); err != nil {
+		return nil, err
+	}
+	m.mu.Lock()
+	j, err := m.create(datadir.Record{Owner: c.Owner, Name: request.Name, Version: version.String(), Keep: true})
+	if err == nil {
+		j.state = pb.JobState_JOB_STATE_UPLOADING
+	}
+	m.mu.Unlock()
+	if err != nil {
+		return nil, err
+	}
+	unwatch := c.Until(j.ctx)
+	err = catchPanic(func() error { return j.receiveSurface(c, request) })
+	unwatch()
+	j.settle(nil)
+	j.endTurn()
+	if j.leave(); err != nil {
+		return nil, err
+	}
+	return m.Get(c.Owner, j.id)
+}
+
+func (j *job) receiveSurface(c *call.Call, request *pb.UploadSurfaceRequest) error {
+	if j.folder != nil {
+		if err := j.folder.Create(&j.record); err != nil {
+			return fmt.Errorf("storing the job: %w", err)
+		}
+	}
+	return j.storeSurface(func(out io.Writer) error {
+		for {
+			if _, err := out.Write(request.Data); err != nil {
+				return err
+			}
+			if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
+				return nil
+			} else if err != nil {
+				return err
+			}
+			if request.Name != "" {
+				return fault.Invalidf("name", "only the first message may have the name")
+			}
+		}
+	}, func(file *os.File) error {
+		surface, err := j.manager.library.Open(file)
+		if err == nil {
+			err = surface.Check(c.Context())
+		}
+		if errors.Is(err, spl.ErrDamaged) || errors.Is(err, spl.ErrNotSPL) || errors.Is(err, spl.ErrNewer) {
+			return &fault.Invalid{Field: "data", Err: err}
+		}
+		return err
+	})
+}
