@@ -251,7 +251,8 @@ func TestTheCallersErrorsComeBackAndLeaveNothing(t *testing.T) {
 	f.wantEmpty(t)
 }
 
-// FuzzFitStream sends any sequence of messages that can be encoded.
+// FuzzFitStream sends any sequence of messages that can be encoded. Run it with -fuzzminimizetime 1x:
+// a server's coverage varies from run to run, so minimising never ends.
 func FuzzFitStream(f *testing.F) {
 	encode := func(m proto.Message) []byte { data, _ := proto.Marshal(m); return data }
 	points := encode(servertest.Chunk(servertest.Terrain(8, 1, 1)[0]))
