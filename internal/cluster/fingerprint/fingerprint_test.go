@@ -22,7 +22,7 @@ func TestOnlyAPinnedVersionStandsForItsProgram(t *testing.T) {
 		if same := describe(release, "one") == describe(release, "two"); same != pinned {
 			t.Errorf("two programs of version %s count as the same: %v", release, same)
 		}
-		if describe(release, "one") != describe(release, "one") {
+		if original, copied := describe(release, "one"), describe(release, "one"); original != copied {
 			t.Errorf("two copies of one program of version %s differ", release)
 		}
 	}

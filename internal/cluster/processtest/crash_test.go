@@ -32,7 +32,6 @@ func (s *site) runs() []string {
 	return runs
 }
 
-// This one waits for elections, so it comes first, and the others run beside it.
 func TestOneOfThreeNATSNodesIsKilled(t *testing.T) {
 	s := newSite(t, 3)
 	first, second := s.worker(), s.worker()
@@ -69,13 +68,13 @@ func TestAWorkerIsKilledInMidTile(t *testing.T) {
 
 func TestNATSIsRestarted(t *testing.T) {
 	s := newSite(t, 1)
-	worker := s.worker()
+	worker, observer := s.worker(), s.front.Client()
 	for _, stop := range []func(*node){(*node).Kill, func(n *node) { n.Stop() }} {
 		var checkCrash func()
 		s.fit(func() {
 			stop(s.nodes[0])
 			servertest.Eventually(t, "the job says what it waits for", func() bool {
-				jobs, _ := s.front.Client().Jobs(t.Context())
+				jobs, _ := observer.Jobs(t.Context())
 				return len(jobs) > 0 && strings.HasPrefix(jobs[len(jobs)-1].Status, "waiting for NATS")
 			})
 			checkCrash = s.expectMoreTasks(worker)

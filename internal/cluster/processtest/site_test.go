@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -26,6 +27,7 @@ var programs string
 func program(name string) string { return filepath.Join(programs, name) }
 
 func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "8") // the tests mostly wait, for leases and elections
 	if flag.Parse(); testing.Short() {
 		fmt.Println("skipped with -short: these tests build and kill real processes")
 		return
@@ -75,6 +77,9 @@ func newSite(t *testing.T, nodes int) *site {
 		s.startNode(n)
 		s.nodes, urls = append(s.nodes, n), append(urls, "nats://127.0.0.1:"+n.port)
 	}
+	servertest.Eventually(t, "NATS has a leader", func() bool {
+		return nodes == 1 || !slices.ContainsFunc(s.nodes, func(n *node) bool { return len(n.Find(`(new).* metadata leader`)) == 0 })
+	})
 	s.urls = strings.Join(urls, ",")
 	s.nats = natstest.Connect(t, s.urls)
 	s.front = servertest.Start(t, program("splined"), "--nats", s.urls, "--nats-lease", "2s", "--log-level", "debug", "--data-dir", t.TempDir())
