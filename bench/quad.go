@@ -9,9 +9,9 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/testkit/quadkit"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -79,10 +79,10 @@ func quadTime(work quadWork, rounds int) (float64, error) {
 // quadRegular works in tiles, halos included, as the server does. A plane stands for the first stage.
 func quadRegular(n int) quadWork {
 	const side = 256
-	grid := lagrangequad.Grid{Origin: geom.Point{X: 5e5, Y: 5e6}, Step: geom.Point{X: 2, Y: 2}, Columns: n, Rows: n}
+	grid := quadspline.Grid{Origin: geom.Point{X: 5e5, Y: 5e6}, Step: geom.Point{X: 2, Y: 2}, Columns: n, Rows: n}
 	return func() (int, error) {
 		var values []float64
-		var net lagrangequad.Net
+		var net quadspline.Net
 		across := (n + side - 1) / side
 		for i := range across * across {
 			w := geom.Window{Column: i % across * side, Row: i / across * side, Columns: side, Rows: side}.Intersect(grid.Whole())
@@ -106,11 +106,11 @@ func quadRegular(n int) quadWork {
 
 func quadGeneral(cells *mesh.Cells) quadWork {
 	return func() (int, error) {
-		q, err := lagrangequad.NewQuadrangulation(cells)
+		q, err := quadspline.NewQuadrangulation(cells)
 		if err != nil {
 			return 0, err
 		}
-		pair, err := lagrangequad.NewPair(q, lagrangequad.Options{})
+		pair, err := quadspline.NewPair(q, quadspline.Options{})
 		if err != nil {
 			return 0, err
 		}
@@ -122,7 +122,7 @@ func quadGeneral(cells *mesh.Cells) quadWork {
 		if err != nil {
 			return 0, err
 		}
-		var net lagrangequad.Net
+		var net quadspline.Net
 		for cell := range spline.Cells {
 			spline.Net(cell, &net)
 		}

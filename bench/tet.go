@@ -19,11 +19,11 @@ import (
 	"github.com/splined/splined/internal/scheme/tet"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/delaunay3"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
 func init() {
@@ -72,7 +72,7 @@ func tetDelaunay(b *bench) error {
 	for i, points := range [][]geom.Point3{random, grid} {
 		runtime.GC()
 		start := time.Now()
-		partition, err := delaunay3.Triangulate(context.Background(), points, delaunay3.MaxTetrahedra)
+		partition, err := delaunay3.Triangulate(context.Background(), points, 0)
 		if err != nil {
 			return err
 		}
@@ -139,7 +139,7 @@ func tetRegular(side int) (seconds float64, err error) {
 	lattice, start := stage.Lattice{Step: [3]float64{1, 1, 1}, Cells: [3]int{side, side, side}}, time.Now()
 	for _, region := range lattice.Regions(engine.DefaultTilePoints / 6) {
 		block := lattice.Block(region)
-		pair, err := lagrangetet.Grid(lattice).Pair(block.Min, block.Max)
+		pair, err := tetspline.Grid(lattice).Pair(block.Min, block.Max)
 		if err != nil {
 			return 0, err
 		}
@@ -153,12 +153,12 @@ func tetRegular(side int) (seconds float64, err error) {
 }
 
 func tetUserInput(vertices int) (*scheme.Input, error) {
-	partition, err := delaunay3.Triangulate(context.Background(), tetkit.Scatter(3, vertices, geom.Point3{}, tetUnit), delaunay3.MaxTetrahedra)
+	partition, err := delaunay3.Triangulate(context.Background(), tetkit.Scatter(3, vertices, geom.Point3{}, tetUnit), 0)
 	if err != nil {
 		return nil, err
 	}
 	cells := partition.Cells()
-	pair, err := lagrangetet.NewPair(cells)
+	pair, err := tetspline.NewPair(cells)
 	if err != nil {
 		return nil, err
 	}

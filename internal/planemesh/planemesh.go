@@ -44,10 +44,11 @@ func (m *Mesh) End(side int32) int32 {
 // cells are turned over, and vertices at one place become one. The mesh may have holes,
 // several parts and unused vertices.
 func Link(cells *mesh.Cells) (*Mesh, error) {
+	if cells == nil || cells.Shape != mesh.Triangle && cells.Shape != mesh.Quadrilateral {
+		return nil, errors.New("the mesh must have triangles or quadrilaterals")
+	}
 	m := &Mesh{Sides: cells.Shape.Corners()}
 	switch n := len(cells.Corners); {
-	case cells.Shape != mesh.Triangle && cells.Shape != mesh.Quadrilateral:
-		return nil, errors.New("the mesh must have triangles or quadrilaterals")
 	case n == 0:
 		return nil, errors.New("the mesh has no cells")
 	case n%m.Sides != 0:

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -31,7 +31,7 @@ func quadsPerCell(cells *mesh.Cells) int {
 
 // newPair makes the choices that are not local. They depend on the mesh alone, so
 // a job for the sites, a later one with their values, and every machine agree.
-func newPair(ctx context.Context, job *scheme.Job) (*lagrangequad.Pair, error) {
+func newPair(ctx context.Context, job *scheme.Job) (*quadspline.Pair, error) {
 	cells := job.Input.Mesh
 	if cells == nil {
 		return nil, fault.Invalidf("mesh", "interpolation points need a mesh (--mesh)")
@@ -44,14 +44,14 @@ func newPair(ctx context.Context, job *scheme.Job) (*lagrangequad.Pair, error) {
 		return nil, fault.Exhaustedf("--memory", "a mesh of %d quadrilaterals needs about %d MiB, but the job has %d MiB",
 			quads, bytes>>20+1, job.Memory>>20)
 	}
-	q, err := lagrangequad.NewQuadrangulation(cells)
+	q, err := quadspline.NewQuadrangulation(cells)
 	if err != nil {
 		return nil, fault.Invalidf("mesh", "the mesh cannot be used (cells count from 0): %w", err)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return lagrangequad.NewPair(q, lagrangequad.Options{})
+	return quadspline.NewPair(q, quadspline.Options{})
 }
 
 func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
@@ -72,20 +72,11 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 			cell/quadsPerCell(job.Input.Mesh), angle*180/math.Pi))
 	}
 	if job.Input.Terrain == nil {
-		return plan, checkValues(job.Input.Values, pair.Count())
+		return plan, stage.CheckValues(job.Input.Values, pair.Count())
 	}
 	warnings, err := stage.Coverage(job, index.Bounds())
 	plan.Warnings = append(plan.Warnings, warnings...)
 	return plan, err
-}
-
-func checkValues(values []float64, sites int) error {
-	for i, v := range values {
-		if math.Abs(v) > lagrangequad.MaxValue {
-			return fault.Invalidf("values", "value %d (from 0) is %g, but must lie within ±%g", i, v, lagrangequad.MaxValue)
-		}
-	}
-	return stage.CheckValues(values, sites)
 }
 
 func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan, narrowHalo int) (scheme.Fitter, error) {
@@ -115,7 +106,7 @@ func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan, narrowH
 	}, nil
 }
 
-func solvePart(ctx context.Context, in *scheme.Input, pair *lagrangequad.Pair, cells []int32) (*lagrangequad.Spline, error) {
+func solvePart(ctx context.Context, in *scheme.Input, pair *quadspline.Pair, cells []int32) (*quadspline.Spline, error) {
 	part, sites, err := pair.Restrict(cells)
 	if err != nil {
 		return nil, err

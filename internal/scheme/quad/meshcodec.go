@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/splined/splined/internal/planemesh"
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
@@ -23,7 +23,7 @@ import (
 
 const vertexColumns = 5
 
-func vertexFields(v *lagrangequad.Vertex) [vertexColumns]*float64 {
+func vertexFields(v *quadspline.Vertex) [vertexColumns]*float64 {
 	return [...]*float64{&v.At.X, &v.At.Y, &v.Z, &v.Gradient.X, &v.Gradient.Y}
 }
 
@@ -88,7 +88,7 @@ func decodeMesh(data []byte) (tile.Tile, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	spline := lagrangequad.Spline{Vertices: make([]lagrangequad.Vertex, vertices), Cells: make([]lagrangequad.Cell, cells)}
+	spline := quadspline.Spline{Vertices: make([]quadspline.Vertex, vertices), Cells: make([]quadspline.Cell, cells)}
 	for field := range vertexColumns {
 		for v, value := range read(r, vertices, stage.ReadFloats) {
 			*vertexFields(&spline.Vertices[v])[field] = value
@@ -113,8 +113,8 @@ func (t *meshTile) setCells(corners, splits []int32) bool {
 		}
 	}
 	for i, split := range splits {
-		t.spline.Cells[i] = lagrangequad.Cell{Corners: [4]int32(corners[4*i:]), Split: lagrangequad.Split(split)}
-		if split < 0 || split > int32(lagrangequad.BothDiagonals) || !lagrangequad.Splittable(t.corners(i)) {
+		t.spline.Cells[i] = quadspline.Cell{Corners: [4]int32(corners[4*i:]), Split: quadspline.Split(split)}
+		if split < 0 || split > int32(quadspline.BothDiagonals) || !quadspline.Splittable(t.corners(i)) {
 			return false
 		}
 	}

@@ -4,19 +4,19 @@ import (
 	"sync"
 
 	"github.com/splined/splined/internal/planemesh"
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
 // meshTile is the cells of a user's mesh that meet a region, in the mesh's order.
 type meshTile struct {
 	region geom.Rect
-	spline lagrangequad.Spline
+	spline quadspline.Spline
 	index  func() (*planemesh.Tree, geom.Rect)
 }
 
-func newMeshTile(region geom.Rect, spline lagrangequad.Spline) *meshTile {
+func newMeshTile(region geom.Rect, spline quadspline.Spline) *meshTile {
 	t := &meshTile{region: region, spline: spline}
 	t.index = sync.OnceValues(func() (*planemesh.Tree, geom.Rect) {
 		rects, all := make([]geom.Rect, t.count()), geom.EmptyRect()
@@ -31,8 +31,8 @@ func newMeshTile(region geom.Rect, spline lagrangequad.Spline) *meshTile {
 }
 
 // cutMeshTile copies some cells of a spline, with the vertices that they use.
-func cutMeshTile(region geom.Rect, from *lagrangequad.Spline, cells []int32) *meshTile {
-	spline := lagrangequad.Spline{Cells: make([]lagrangequad.Cell, len(cells))}
+func cutMeshTile(region geom.Rect, from *quadspline.Spline, cells []int32) *meshTile {
+	spline := quadspline.Spline{Cells: make([]quadspline.Cell, len(cells))}
 	numberAfter := make([]int32, len(from.Vertices))
 	for i, cell := range cells {
 		spline.Cells[i] = from.Cells[cell]
@@ -98,4 +98,4 @@ func (t *meshTile) search(window geom.Rect, visit func(int) bool) {
 	tree.Search(window, visit)
 }
 
-func (t *meshTile) net(cell int, net *lagrangequad.Net) { t.spline.Net(cell, net) }
+func (t *meshTile) net(cell int, net *quadspline.Net) { t.spline.Net(cell, net) }

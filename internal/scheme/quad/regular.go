@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 )
 
 // regularCellBytes covers 3.5 sites with their values and the first stage's bookkeeping, and a node.
@@ -30,8 +30,8 @@ func planRegular(job *scheme.Job) (*scheme.Plan, error) {
 	}, nil
 }
 
-func gridOf(l *stage.Lattice) lagrangequad.Grid {
-	return lagrangequad.Grid{
+func gridOf(l *stage.Lattice) quadspline.Grid {
+	return quadspline.Grid{
 		Origin: geom.Point{X: l.Origin[0], Y: l.Origin[1]}, Step: geom.Point{X: l.Step[0], Y: l.Step[1]},
 		Columns: l.Cells[0], Rows: l.Cells[1],
 	}
@@ -56,11 +56,11 @@ func fitRegular(ctx context.Context, terrain scheme.Terrain, lattice *stage.Latt
 		return nil, stats, err
 	}
 	// Whether a value of the tile's own is used at all depends on cells this far away.
-	kept, err := f.keptCells(ctx, lattice.Grow(own, lagrangequad.GridRadius))
+	kept, err := f.keptCells(ctx, lattice.Grow(own, quadspline.GridRadius))
 	if err != nil {
 		return nil, stats, err
 	}
-	used := kept.grown(lagrangequad.GridRadius, own.Window())
+	used := kept.grown(quadspline.GridRadius, own.Window())
 	for _, owner := range f.owners {
 		if used.has(int(owner[0]), int(owner[1])) {
 			stats.Values++
@@ -84,7 +84,7 @@ func tooHigh(err error) error {
 
 // sample asks the first stage for every site, leaving NaN where it has no triangle.
 func (f *regularFit) sample(ctx context.Context) error {
-	room := f.held.Grow(lagrangequad.GridRadius+1).Cells() * 7 / 2
+	room := f.held.Grow(quadspline.GridRadius+1).Cells() * 7 / 2
 	f.sites, f.owners = make([]geom.Point, 0, room), make([][2]int32, 0, room)
 	for site := range gridOf(f.lattice).Sites(f.held) {
 		f.sites, f.owners = append(f.sites, site.At), append(f.owners, [2]int32{int32(site.Column), int32(site.Row)})

@@ -4,10 +4,10 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 )
 
 // regularTile is a window of the lattice. It is stored as the values that it
@@ -20,11 +20,11 @@ type regularTile struct {
 	lattice *stage.Lattice
 	kept    mask
 	values  []float64
-	spline  *lagrangequad.GridSpline // nil if no cell is kept
+	spline  *quadspline.GridSpline // nil if no cell is kept
 }
 
 func (t *regularTile) needed() mask {
-	return t.kept.grown(lagrangequad.GridRadius, t.kept.Grow(lagrangequad.GridRadius))
+	return t.kept.grown(quadspline.GridRadius, t.kept.Grow(quadspline.GridRadius))
 }
 
 func (t *regularTile) solve() (err error) {
@@ -63,7 +63,7 @@ func decodeRegular(lattice *stage.Lattice, data []byte) (tile.Tile, error) {
 		return nil, err
 	}
 	// Only a mesh one cell wide has more than 4 sites a cell, and it has no halo across.
-	count, data, err := readCount(data, 4*kept.Grow(lagrangequad.GridRadius+1).Cells())
+	count, data, err := readCount(data, 4*kept.Grow(quadspline.GridRadius+1).Cells())
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func decodeRegular(lattice *stage.Lattice, data []byte) (tile.Tile, error) {
 func (t *regularTile) Memory() int64 {
 	bytes := int64(200 + len(t.kept.set) + 8*cap(t.values))
 	if t.spline != nil {
-		bytes += 40 * int64(t.kept.Grow(lagrangequad.GridRadius+1).Cells())
+		bytes += 40 * int64(t.kept.Grow(quadspline.GridRadius+1).Cells())
 	}
 	return bytes
 }
@@ -123,6 +123,6 @@ func (t *regularTile) search(window geom.Rect, visit func(int) bool) {
 	}
 }
 
-func (t *regularTile) net(cell int, net *lagrangequad.Net) {
+func (t *regularTile) net(cell int, net *quadspline.Net) {
 	t.spline.Net(t.kept.Column+cell%t.kept.Columns, t.kept.Row+cell/t.kept.Columns, net)
 }

@@ -1,5 +1,5 @@
 // Package quad is the scheme lagrange-quad. It samples a terrain's linear first stage,
-// or takes a client's values, at the sites of package lagrangequad.
+// or takes a client's values, at the sites of package quadspline.
 package quad
 
 import (

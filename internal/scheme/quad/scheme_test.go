@@ -179,13 +179,13 @@ func TestBadJobsAreTheCallersToMend(t *testing.T) {
 		return job
 	}
 	for want, job := range map[string]*scheme.Job{
-		"--mesh-size":          pointJob(t, &pb.Options{}, points, hills, oneTile),
-		"--max-mesh-cells":     pointJob(t, &pb.Options{MeshSize: []float64{1e-9}}, points, hills, oneTile),
-		"--memory":             withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Memory = 100 }),
-		"cell 2 is not convex": withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Vertices[7] = geom.Point3{X: 2.1, Y: 0.1} }),
-		"or quadrilaterals":    withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Shape = mesh.Tetrahedron }),
-		"27 values, but the":   withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Input.Values = job.Input.Values[1:] }),
-		"value 4 (from 0)":     withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Input.Values[4] = 1e300 }),
+		"--mesh-size":               pointJob(t, &pb.Options{}, points, hills, oneTile),
+		"--max-mesh-cells":          pointJob(t, &pb.Options{MeshSize: []float64{1e-9}}, points, hills, oneTile),
+		"--memory":                  withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Memory = 100 }),
+		"cell 2 is not convex":      withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Vertices[7] = geom.Point3{X: 2.1, Y: 0.1} }),
+		"or quadrilaterals":         withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Shape = mesh.Tetrahedron }),
+		"27 values, but the":        withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Input.Values = job.Input.Values[1:] }),
+		"value 4 (counting from 0)": withMesh(func(job *scheme.Job, _ *mesh.Cells) { job.Input.Values[4] = 1e300 }),
 		"lies apart": withMesh(func(job *scheme.Job, _ *mesh.Cells) {
 			job.Input.Terrain = pointJob(t, &pb.Options{}, testkit.OnMap(points, 1), hills, oneTile).Input.Terrain
 		}),

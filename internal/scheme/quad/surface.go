@@ -4,12 +4,12 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangequad"
 )
 
 // cells is a tile of either kind of mesh, with its cells numbered from 0.
@@ -23,7 +23,7 @@ type cells interface {
 	locate(p geom.Point, hint int) int
 	// search visits the cells that meet window, and maybe others, until visit returns false.
 	search(window geom.Rect, visit func(cell int) bool)
-	net(cell int, net *lagrangequad.Net)
+	net(cell int, net *quadspline.Net)
 }
 
 // surface makes a tile.Surface of cells. Patches are built when they are asked for,
@@ -31,7 +31,7 @@ type cells interface {
 type surface struct{ cells }
 
 func (s surface) Patches(window geom.Rect, yield func(*bezier.Triangle) bool) {
-	var net lagrangequad.Net
+	var net quadspline.Net
 	var patch bezier.Triangle
 	s.search(window, func(cell int) bool {
 		s.net(cell, &net)
@@ -49,7 +49,7 @@ func (s surface) At(p geom.Point) (bezier.Jet, bool) {
 	if cell < 0 {
 		return bezier.Jet{}, false
 	}
-	var net lagrangequad.Net
+	var net quadspline.Net
 	s.net(cell, &net)
 	patch := net.Patch(net.Locate(p))
 	return patch.Jet(p), true
@@ -99,7 +99,7 @@ type sampler struct {
 
 type slot struct {
 	cellAfter int // so that 0 is an empty slot
-	net       lagrangequad.Net
+	net       quadspline.Net
 }
 
 const maxSlots = 1024
@@ -109,7 +109,7 @@ func (s surface) newSampler(slots int) *sampler {
 	return &sampler{cells: s.cells, last: -1, slots: make([]slot, 1<<bits.Len(uint(slots-1)))}
 }
 
-func (s *sampler) at(p geom.Point) *lagrangequad.Net {
+func (s *sampler) at(p geom.Point) *quadspline.Net {
 	if s.last = s.cells.locate(p, s.last); s.last < 0 {
 		return nil
 	}

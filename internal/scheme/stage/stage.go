@@ -10,6 +10,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/sitevalue"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -56,8 +57,11 @@ func CheckCells(job *scheme.Job, cells float64) error {
 	return nil
 }
 
-// CheckValues demands one value for each of a mesh's interpolation points.
+// CheckValues demands one value for each of a mesh's interpolation points, and none too large.
 func CheckValues(values []float64, sites int) error {
+	if err := sitevalue.Check("value", values, len(values)); err != nil {
+		return fault.Invalidf("values", "%w", err)
+	}
 	if len(values) != sites {
 		return fault.Invalidf("values", "there are %d values, but the mesh has %d interpolation points", len(values), sites)
 	}

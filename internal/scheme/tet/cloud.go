@@ -11,8 +11,8 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/sitevalue"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
@@ -50,9 +50,9 @@ func loadCloud(ctx context.Context, job *scheme.Job) (*cloud, error) {
 	}
 	c := &cloud{samples: make([]sample, len(points)), bounds: geom.Bounds3()}
 	for i, p := range points {
-		if !(max(math.Abs(p.X), math.Abs(p.Y), math.Abs(p.Z)) <= predicate.MaxCoordinate && math.Abs(values[i]) <= lagrangetet.MaxValue) {
+		if !(max(math.Abs(p.X), math.Abs(p.Y), math.Abs(p.Z)) <= predicate.MaxCoordinate && math.Abs(values[i]) <= sitevalue.Max) {
 			return nil, fault.Invalidf("points", "the point at %v, with the value %g, is out of range: coordinates end at ±%g and values at ±%g",
-				p, values[i], predicate.MaxCoordinate, lagrangetet.MaxValue)
+				p, values[i], predicate.MaxCoordinate, sitevalue.Max)
 		}
 		p = dropTiny(p)
 		c.samples[i] = sample{p, values[i] + 0} // −0 becomes 0, which sorts alike and must not differ

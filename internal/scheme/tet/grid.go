@@ -6,8 +6,8 @@ import (
 
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
 const cellsPerBox = 6
@@ -34,7 +34,7 @@ func planGrid(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 
 // cellsWithHalo is a float, since a damaged block may overflow an integer.
 func cellsWithHalo(lattice *stage.Lattice, block stage.Block) float64 {
-	block = lattice.Grow(block, lagrangetet.GridRadius)
+	block = lattice.Grow(block, tetspline.GridRadius)
 	cells := float64(cellsPerBox)
 	for axis := range 3 {
 		cells *= float64(block.Max[axis] - block.Min[axis])
@@ -53,7 +53,7 @@ func gridFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan) (scheme
 	}
 	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
 		block := lattice.Block(plan.Regions[i])
-		pair, err := lagrangetet.Grid(lattice).Pair(block.Min, block.Max)
+		pair, err := tetspline.Grid(lattice).Pair(block.Min, block.Max)
 		if err != nil {
 			return nil, scheme.Stats{}, err
 		}
@@ -101,7 +101,7 @@ func gridDecoder(shared []byte) (scheme.Decoder, error) {
 		if cellsWithHalo(&lattice, block) > 2*stage.MaxTileCells {
 			return nil, stage.ErrDamaged
 		}
-		pair, err := lagrangetet.Grid(lattice).Pair(block.Min, block.Max)
+		pair, err := tetspline.Grid(lattice).Pair(block.Min, block.Max)
 		if err != nil {
 			return nil, stage.ErrDamaged
 		}

@@ -4,9 +4,9 @@ import (
 	"encoding/binary"
 
 	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -22,7 +22,7 @@ const (
 	ownBit    = 1 << (2 * classBits)
 )
 
-func appendRanks(dst []byte, layout lagrangetet.Layout) []byte {
+func appendRanks(dst []byte, layout tetspline.Layout) []byte {
 	start := len(dst)
 	for _, rank := range layout.Ranks {
 		dst = append(dst, rank.Vertex|rank.Edge<<classBits)
@@ -33,18 +33,18 @@ func appendRanks(dst []byte, layout lagrangetet.Layout) []byte {
 	return dst
 }
 
-func restore(cells *mesh.Cells, rankBytes []byte) (*lagrangetet.Pair, error) {
-	layout := lagrangetet.Layout{Mesh: cells, Ranks: make([]lagrangetet.Rank, len(rankBytes))}
+func restore(cells *mesh.Cells, rankBytes []byte) (*tetspline.Pair, error) {
+	layout := tetspline.Layout{Mesh: cells, Ranks: make([]tetspline.Rank, len(rankBytes))}
 	for t, b := range rankBytes {
-		layout.Ranks[t] = lagrangetet.Rank{Vertex: b & classMask, Edge: b >> classBits & classMask}
+		layout.Ranks[t] = tetspline.Rank{Vertex: b & classMask, Edge: b >> classBits & classMask}
 		if b&ownBit != 0 {
 			layout.Own = append(layout.Own, int32(t))
 		}
 	}
-	return lagrangetet.Restore(layout)
+	return tetspline.Restore(layout)
 }
 
-func layoutAppender(pair *lagrangetet.Pair) func([]byte) []byte {
+func layoutAppender(pair *tetspline.Pair) func([]byte) []byte {
 	return func(dst []byte) []byte {
 		layout, _ := pair.Layout() // only a grid has none
 		cells := layout.Mesh

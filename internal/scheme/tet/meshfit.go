@@ -6,9 +6,10 @@ import (
 
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
 // meshJob fits the tiles of a user's mesh, from a first stage or else from given values.
@@ -26,7 +27,7 @@ func meshFitter(ctx context.Context, job *scheme.Job, plan *scheme.Plan) (scheme
 	}
 	j := &meshJob{cutMesh: planned, regions: plan.Regions, given: job.Input.Values}
 	if job.Input.Cloud == nil {
-		err = checkValues(j.given, j.whole)
+		err = stage.CheckValues(j.given, j.whole.Count())
 	} else {
 		j.first, err = newFirstStage(ctx, job)
 	}
@@ -64,7 +65,7 @@ func (j *meshJob) fit(ctx context.Context, i int) (tile.Tile, scheme.Stats, erro
 	return v, stats, err
 }
 
-func (j *meshJob) values(ctx context.Context, part *lagrangetet.Pair, sites []int32) ([]float64, error) {
+func (j *meshJob) values(ctx context.Context, part *tetspline.Pair, sites []int32) ([]float64, error) {
 	if j.first != nil {
 		return j.first.sample(ctx, part.Sites())
 	}

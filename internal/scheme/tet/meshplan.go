@@ -3,7 +3,6 @@ package tet
 import (
 	"context"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -13,11 +12,11 @@ import (
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/stage"
 	"github.com/splined/splined/internal/spacetree"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
-// sliverQuality is the lagrangetet.Pair.Quality below which a tetrahedron earns a warning.
+// sliverQuality is the tetspline.Pair.Quality below which a tetrahedron earns a warning.
 const sliverQuality = 0.05
 
 func (volumes) Sites(_ context.Context, job *scheme.Job) ([]geom.Point3, error) {
@@ -34,8 +33,8 @@ func (volumes) Sites(_ context.Context, job *scheme.Job) ([]geom.Point3, error) 
 	return pair.Sites(), nil
 }
 
-func newPair(job *scheme.Job) (*lagrangetet.Pair, error) {
-	pair, err := lagrangetet.NewPair(job.Input.Mesh)
+func newPair(job *scheme.Job) (*tetspline.Pair, error) {
+	pair, err := tetspline.NewPair(job.Input.Mesh)
 	if err != nil {
 		return nil, fault.Invalidf("mesh", "%w", err)
 	}
@@ -66,7 +65,7 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 		plan.Regions, bounds = append(plan.Regions, region), bounds.Union(region)
 	}
 	if job.Input.Cloud == nil {
-		err = checkValues(job.Input.Values, pair)
+		err = stage.CheckValues(job.Input.Values, pair.Count())
 	} else {
 		err = checkCloudOnMesh(ctx, job, bounds, plan)
 	}
@@ -81,7 +80,7 @@ func planMesh(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 
 // cutMesh is a whole mesh, and the tetrahedra of each tile.
 type cutMesh struct {
-	whole *lagrangetet.Pair
+	whole *tetspline.Pair
 	cells [][]int32
 }
 
@@ -100,13 +99,6 @@ func plannedMesh(job *scheme.Job, plan *scheme.Plan) (cutMesh, error) {
 	return cutMesh{whole, cut(whole, len(plan.Regions))}, nil
 }
 
-func checkValues(values []float64, pair *lagrangetet.Pair) error {
-	if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) > lagrangetet.MaxValue }); i >= 0 {
-		return fault.Invalidf("values", "value %d (counting from 0) is %g, beyond ±%g", i, values[i], lagrangetet.MaxValue)
-	}
-	return stage.CheckValues(values, pair.Count())
-}
-
 func checkCloudOnMesh(ctx context.Context, job *scheme.Job, bounds geom.Box, plan *scheme.Plan) error {
 	c, err := loadCloud(ctx, job)
 	if err != nil {
@@ -122,7 +114,7 @@ func checkCloudOnMesh(ctx context.Context, job *scheme.Job, bounds geom.Box, pla
 	return c.check(job, plan)
 }
 
-func sliverWarnings(pair *lagrangetet.Pair) []string {
+func sliverWarnings(pair *tetspline.Pair) []string {
 	slivers, worst, least := 0, 0, sliverQuality
 	for t := range pair.Len() {
 		quality := pair.Quality(t)
@@ -141,7 +133,7 @@ func sliverWarnings(pair *lagrangetet.Pair) []string {
 }
 
 // cut shares out the tetrahedra among compact tiles, each in rising order.
-func cut(pair *lagrangetet.Pair, tiles int) (cells [][]int32) {
+func cut(pair *tetspline.Pair, tiles int) (cells [][]int32) {
 	items := make([]spacetree.Item, pair.Len())
 	for t := range items {
 		b := pair.Bounds(t)

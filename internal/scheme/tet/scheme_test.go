@@ -14,10 +14,10 @@ import (
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/testkit/tetkit"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -143,7 +143,7 @@ func TestTilingOrderAndStorageChangeNoBit(t *testing.T) {
 	scattered := tetkit.Scatter(1, 400, tetkit.OnMap, unit.Scale(100))
 	repeated := noisy(slices.Concat(scattered, scattered[:30], scattered[:10]))
 	gridded := noisy(lattice(7, geom.Point3{X: -3}, geom.Point3{X: 1, Y: 1, Z: 100}))
-	regular := must(lagrangetet.Grid{Origin: [3]float64{-3}, Step: [3]float64{2, 1, 100}, Cells: [3]int{3, 6, 6}}.Mesh())
+	regular := must(tetspline.Grid{Origin: [3]float64{-3}, Step: [3]float64{2, 1, 100}, Cells: [3]int{3, 6, 6}}.Mesh())
 	random := tetkit.Delaunay(t, scattered[:120])
 	for name, c := range map[string]struct {
 		cloud      memoryCloud
@@ -271,7 +271,7 @@ func TestBadJobsGetClearErrors(t *testing.T) {
 		}
 		return scheme.Input{Cloud: noisy(points)}
 	}
-	cube := must(lagrangetet.Grid{Step: [3]float64{1, 1, 1}, Cells: [3]int{1, 1, 1}}.Mesh())
+	cube := must(tetspline.Grid{Step: [3]float64{1, 1, 1}, Cells: [3]int{1, 1, 1}}.Mesh())
 	with := func(corners ...int32) *mesh.Cells {
 		return &mesh.Cells{Shape: mesh.Tetrahedron, Vertices: cube.Vertices, Corners: append(slices.Clone(cube.Corners), corners...)}
 	}
@@ -299,7 +299,7 @@ func TestBadJobsGetClearErrors(t *testing.T) {
 		{job: newJob(scheme.Input{Cloud: noisy(lattice(2, tetkit.OnMap, unit)), Mesh: cube}), want: "lies apart"},
 		{job: newJob(scheme.Input{Values: []float64{1}, Mesh: cube}), want: "there are 1 values"},
 		{job: newJob(scheme.Input{Values: []float64{1e300}, Mesh: cube}), want: "value 0"},
-		{job: newJob(scheme.Input{Cloud: good, Mesh: &mesh.Cells{Shape: mesh.Quadrilateral, Corners: cube.Corners}}), want: "not made of tetrahedra"},
+		{job: newJob(scheme.Input{Cloud: good, Mesh: &mesh.Cells{Shape: mesh.Quadrilateral, Corners: cube.Corners}}), want: "must have tetrahedra"},
 	} {
 		_, err := New().Plan(t.Context(), c.job)
 		if resolved := New().Resolve(c.job.Options); resolved != nil {

@@ -11,16 +11,16 @@ import (
 
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/testkit/tetkit"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
 // smallResults fits a regular mesh and a user's mesh.
 func smallResults() []*result {
 	cloud := noisy(lattice(4, geom.Point3{}, unit))
-	cells := must(lagrangetet.Grid{Step: [3]float64{3, 1.5, 1.5}, Cells: [3]int{1, 2, 2}}.Mesh())
+	cells := must(tetspline.Grid{Step: [3]float64{3, 1.5, 1.5}, Cells: [3]int{1, 2, 2}}.Mesh())
 	return []*result{
 		must(run(context.Background(), newJob(scheme.Input{Cloud: cloud}, 1.5))),
 		must(run(context.Background(), newJob(scheme.Input{Cloud: cloud, Mesh: cells}))),

@@ -2,22 +2,22 @@ package tet
 
 import (
 	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
 // volume is a tile. Its stored form is what describes its pair, and then the values at
 // that pair's sites, packed by stage.AppendFloats.
 type volume struct {
-	*lagrangetet.Spline
-	pair       *lagrangetet.Pair
+	*tetspline.Spline
+	pair       *tetspline.Pair
 	appendPair func(dst []byte) []byte
 	values     []float64
 }
 
-func newVolume(pair *lagrangetet.Pair, appendPair func([]byte) []byte, values []float64) (*volume, error) {
+func newVolume(pair *tetspline.Pair, appendPair func([]byte) []byte, values []float64) (*volume, error) {
 	spline, err := pair.Interpolate(values)
 	if err != nil {
 		return nil, err
@@ -26,7 +26,7 @@ func newVolume(pair *lagrangetet.Pair, appendPair func([]byte) []byte, values []
 }
 
 // decodeVolume reads the values that follow the description of a pair.
-func decodeVolume(pair *lagrangetet.Pair, appendPair func([]byte) []byte, data []byte) (tile.Tile, error) {
+func decodeVolume(pair *tetspline.Pair, appendPair func([]byte) []byte, data []byte) (tile.Tile, error) {
 	values, rest, err := stage.ReadFloats(data, pair.Count())
 	if err != nil || len(rest) > 0 {
 		return nil, stage.ErrDamaged

@@ -46,7 +46,7 @@ func Values(points []geom.Point3, f func(geom.Point3) float64) []float64 {
 // Delaunay returns the Delaunay partition of the points.
 func Delaunay(t testing.TB, points []geom.Point3) *mesh.Cells {
 	t.Helper()
-	partition, err := delaunay3.Triangulate(t.Context(), points, delaunay3.MaxTetrahedra)
+	partition, err := delaunay3.Triangulate(t.Context(), points, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

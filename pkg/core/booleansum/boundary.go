@@ -8,8 +8,8 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// MaxOrder is the highest N; beyond it rounding swamps the power basis.
-const MaxOrder = 8
+// maxOrder is the highest N; beyond it rounding swamps the power basis.
+const maxOrder = 8
 
 // Boundary is a function and its derivatives of order below N on the sides of a
 // triangle. Side i runs from vertex i, at t = 0, to vertex i+1, at t = 1.
@@ -58,12 +58,12 @@ func FromFunctions(vertices [3]geom.Point, sides [3]func(t float64) Sample) (*Bo
 
 // FromPolynomials returns the boundary on which sides[i][m], a polynomial in t, is the
 // m-th derivative along the inward unit normal of side i. N is the number of polynomials
-// a side. They must agree at the corners in all derivatives of order below N.
+// a side, from 1 to 8. They must agree at the corners in all derivatives of order below N.
 func FromPolynomials(vertices [3]geom.Point, sides [3][]Polynomial) (*Boundary, error) {
 	order := len(sides[0])
-	if order < 1 || order > MaxOrder || len(sides[1]) != order || len(sides[2]) != order {
+	if order < 1 || order > maxOrder || len(sides[1]) != order || len(sides[2]) != order {
 		return nil, fmt.Errorf("the sides have %d, %d and %d polynomials; each needs the same number, from 1 to %d",
-			order, len(sides[1]), len(sides[2]), MaxOrder)
+			order, len(sides[1]), len(sides[2]), maxOrder)
 	}
 	b := &Boundary{vertices: vertices, order: order}
 	b.across = func(side, m int, direction geom.Point) curve {

@@ -20,8 +20,8 @@ import (
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
-// MaxTetrahedra is the most tetrahedra that one triangulation can number.
-const MaxTetrahedra = 1 << 28
+// maxTetrahedra is the most tetrahedra that one triangulation can number.
+const maxTetrahedra = 1 << 28
 
 var (
 	// ErrNoVolume says that there are fewer than four distinct points, or all lie in a plane.
@@ -63,9 +63,12 @@ type Triangulation struct {
 // Triangulate partitions the convex hull of the points. Of equal points, one is used.
 // Most inputs make under 7 tetrahedra a point, but two skew lines make one for every pair
 // of points; so it stops with ErrTooLarge beyond limit, in which each face of the hull counts too.
+// A limit of 0 allows as many as a triangulation can number.
 func Triangulate(ctx context.Context, points []geom.Point3, limit int) (*Triangulation, error) {
-	limit = min(limit, MaxTetrahedra)
-	if len(points) > MaxTetrahedra {
+	if limit <= 0 || limit > maxTetrahedra {
+		limit = maxTetrahedra
+	}
+	if len(points) > maxTetrahedra {
 		return nil, ErrTooLarge
 	}
 	for i, p := range points {

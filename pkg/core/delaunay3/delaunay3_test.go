@@ -57,7 +57,7 @@ func clouds() map[string][]geom.Point3 {
 
 func build(t testing.TB, points []geom.Point3) *Triangulation {
 	t.Helper()
-	partition, err := Triangulate(t.Context(), points, MaxTetrahedra)
+	partition, err := Triangulate(t.Context(), points, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -198,7 +198,7 @@ func TestBadInputIsRefused(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Triangulate(ctx, skew, MaxTetrahedra); !errors.Is(err, context.Canceled) {
+	if _, err := Triangulate(ctx, skew, 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 func Example() {
 	points := []geom.Point3{{}, {X: 4}, {Y: 4}, {Z: 4}, {X: 1, Y: 1, Z: 1}}
-	partition, err := delaunay3.Triangulate(context.Background(), points, delaunay3.MaxTetrahedra)
+	partition, err := delaunay3.Triangulate(context.Background(), points, 0)
 	if err != nil {
 		log.Fatal(err)
 	}

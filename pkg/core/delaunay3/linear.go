@@ -25,7 +25,7 @@ type Linear struct {
 // Linear returns the interpolant of one value a point. It shares the values.
 func (t *Triangulation) Linear(values []float64) (*Linear, error) {
 	if len(values) != len(t.points) {
-		return nil, fmt.Errorf("%d values for %d points", len(values), len(t.points))
+		return nil, fmt.Errorf("there are %d values, but %d are needed", len(values), len(t.points))
 	}
 	l := &Linear{t: t, values: values, low: slices.Min(values), high: slices.Max(values)}
 	for t.cells[l.last].ghostCorner() >= 0 {

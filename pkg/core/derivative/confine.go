@@ -5,8 +5,8 @@ import (
 
 	"github.com/splined/splined/internal/quadfit"
 	"github.com/splined/splined/pkg/core/bezier"
-	"github.com/splined/splined/pkg/core/element"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/internal/surround"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -21,7 +21,7 @@ func (c Confined) Radius() int { return max(2, c.Estimator.Radius()) }
 // Estimate implements Estimator.
 func (c Confined) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, jets []bezier.Jet) []int32 {
 	fellBack := c.Estimator.Estimate(stars, heights, wanted, jets)
-	var surround []geom.Point
+	var controls []geom.Point
 	for _, v := range wanted {
 		below, above := heightRange(stars, heights, v)
 		g, reach := jets[v].Gradient(), 0.0
@@ -32,8 +32,8 @@ func (c Confined) Estimate(stars *mesh.Stars, heights []float64, wanted []int32,
 		// The guard covers the element's rounding, and the margin by which it moves a cut.
 		guard := float64(1e-11 * reach * (math.Abs(g.X) + math.Abs(g.Y)))
 		scale := 1.0
-		surround = element.PowellSabin{}.Surround(surround[:0], stars, v)
-		for _, offset := range surround {
+		controls = surround.Append(controls[:0], stars, v)
+		for _, offset := range controls {
 			rise := g.Dot(offset)
 			scale = min(scale, share(rise+guard, below, above), share(rise-guard, below, above))
 		}

@@ -46,7 +46,7 @@ func (s sampled) eachNet(e element.Element, jets []bezier.Jet, visit func(face i
 }
 
 func (s sampled) energy(e element.Element, jets []bezier.Jet) (sum float64) {
-	s.eachNet(e, jets, func(_ int32, t *element.Triangle, net *element.Net) { sum += element.Energy(net, &t.Vertices) })
+	s.eachNet(e, jets, func(_ int32, t *element.Triangle, net *element.Net) { sum += net.Energy(&t.Vertices) })
 	return sum
 }
 

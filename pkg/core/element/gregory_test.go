@@ -127,7 +127,7 @@ func TestEnergyOfARationalPatch(t *testing.T) {
 		return sum
 	}
 	want := (4*midpoints(40) - midpoints(20)) / 3
-	if got := element.Energy(&net, &triangle.Vertices); math.Abs(got/want-1) > 1e-4 {
+	if got := net.Energy(&triangle.Vertices); math.Abs(got/want-1) > 1e-4 {
 		t.Errorf("energy %v, want %v", got, want)
 	}
 }

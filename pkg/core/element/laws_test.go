@@ -93,7 +93,7 @@ func TestElementsAreFiniteOnSliversAndExactOnFlats(t *testing.T) {
 				element.Gather(&triangle, m, rough, face)
 				e.Build(&triangle, &net)
 				j := net.Jet(&triangle.Vertices, b)
-				if sum := j.Z + j.DX + j.DY + j.DXX + j.DXY + j.DYY + element.Energy(&net, &triangle.Vertices); math.IsNaN(sum) || math.IsInf(sum, 0) {
+				if sum := j.Z + j.DX + j.DY + j.DXX + j.DXY + j.DYY + net.Energy(&triangle.Vertices); math.IsNaN(sum) || math.IsInf(sum, 0) {
 					t.Errorf("%s, face %d at %v: %v, sum with the energy %v", name, face, b, j, sum)
 				}
 				element.Gather(&triangle, m, flat, face)
@@ -117,7 +117,7 @@ func TestEnergyOfAQuadratic(t *testing.T) {
 		for face := range int32(len(m.Faces)) {
 			element.Gather(&triangle, m, laws.Jets(m, f), face)
 			e.Build(&triangle, &net)
-			got += element.Energy(&net, &triangle.Vertices)
+			got += net.Energy(&triangle.Vertices)
 		}
 		if math.Abs(got/want-1) > 1e-9 {
 			t.Errorf("%s: %v, want %v", name, got, want)

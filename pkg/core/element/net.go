@@ -81,3 +81,14 @@ func (n *Net) Jet(v *[3]geom.Point, b [3]float64) bezier.Jet {
 	patch := n.Piece(&near, i)
 	return patch.JetAt(local)
 }
+
+// Energy returns the bending energy over the triangle with vertices v: the integral of
+// z_xx² + 2·z_xy² + z_yy².
+func (n *Net) Energy(v *[3]geom.Point) (energy float64) {
+	near := [3]geom.Point{{}, v[1].Sub(v[0]), v[2].Sub(v[0])}
+	for i := range n.Pieces {
+		patch := n.Piece(&near, i)
+		energy += patch.Energy()
+	}
+	return energy
+}

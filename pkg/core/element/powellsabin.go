@@ -1,10 +1,5 @@
 package element
 
-import (
-	"github.com/splined/splined/pkg/core/geom"
-	"github.com/splined/splined/pkg/core/mesh"
-)
-
 // PowellSabin is six C1 quadratics around the incentre, and reproduces quadratics.
 // Every coefficient is a convex combination of those next to the vertices, so it is
 // safe on slivers, and limiting those bounds the surface.
@@ -42,23 +37,4 @@ func (PowellSabin) Build(t *Triangle, net *Net) {
 		c[0], c[1], c[2], c[3], c[4], c[5] = zi, out, spoke[i], cut, middle, centre
 		c[6], c[7], c[8], c[9], c[10], c[11] = cut, in, middle, zj, spoke[j], centre
 	}
-}
-
-// Surround appends, as offsets from vertex v, the control points next to it: halfway to
-// each incentre, and to the middle of each boundary edge. Those on inner edges are left
-// out, since each lies between two of these.
-func (PowellSabin) Surround(offsets []geom.Point, stars *mesh.Stars, v int32) []geom.Point {
-	centre, ring := stars.Points[v], stars.Neighbours(v)
-	for i, spoke := range stars.Spokes(v) {
-		a := stars.Points[ring[i]].Sub(centre)
-		if spoke == mesh.NoEdge || stars.Twin(spoke) == mesh.NoEdge {
-			offsets = append(offsets, a.Scale(0.25))
-		}
-		if spoke != mesh.NoEdge {
-			b := stars.Points[stars.From(spoke.Prev())].Sub(centre)
-			toA, toB := a.Norm(), b.Norm()
-			offsets = append(offsets, a.Scale(toB).Add(b.Scale(toA)).Scale(0.5/(toA+toB+a.Sub(b).Norm())))
-		}
-	}
-	return offsets
 }

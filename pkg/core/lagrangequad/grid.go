@@ -1,134 +1,88 @@
 package lagrangequad
 
 import (
-	"iter"
+	"fmt"
+	"sort"
 
+	"github.com/splined/splined/internal/planemesh"
+	"github.com/splined/splined/internal/quadspline"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// Grid is the interpolation pair on a regular mesh, as a pattern of the cell's column
-// and row. It has 3.5 sites a cell, and a few more along the boundary.
-//
-//	B w B w     Cells B and b are black. Each B marks its four corners (class 4).
-//	w b w b     Where the columns or the rows are even in number, cells of the
-//	B w B w     last one mark the vertices that are left (classes 2 and 1).
+// Grid is a regular mesh of rectangles, with about 3.5 sites a cell. Its colours and sites
+// repeat every two cells, so any block of it is solved without the rest.
 type Grid struct {
-	// Origin is the least corner of cell (0, 0). Step is a cell's width and height.
-	Origin, Step  geom.Point
-	Columns, Rows int
+	// Origin is the least corner of cell (0, 0). Step is a cell's size along each axis.
+	Origin, Step geom.Point
+	// Cells counts the cells along x and y.
+	Cells [2]int
 }
 
-// GridRadius is the k for which a Grid's cell depends only on the sites of star^k of it:
-// a white cell needs the black ones beside it, and those need the cells that mark their corners.
-const GridRadius = 2
-
-// Site is an interpolation point of a Grid, with the cell that chose it.
-type Site struct {
-	At          geom.Point
-	Column, Row int
+// Block is a part of a Grid. Its cells are numbered from 0, along x first.
+type Block struct {
+	grid   quadspline.Grid
+	window geom.Window
 }
 
-// Whole returns the window of all cells.
-func (g Grid) Whole() geom.Window { return geom.Window{Columns: g.Columns, Rows: g.Rows} }
-
-// Vertex returns the least corner of a cell.
-func (g Grid) Vertex(column, row int) geom.Point {
-	return geom.Point{X: g.Origin.X + float64(float64(column)*g.Step.X), Y: g.Origin.Y + float64(float64(row)*g.Step.Y)}
-}
-
-func (g *Grid) corners(column, row int, p *[4]geom.Point) {
-	low, high := g.Vertex(column, row), g.Vertex(column+1, row+1)
-	p[0], p[1], p[2], p[3] = low, geom.Point{X: high.X, Y: low.Y}, high, geom.Point{X: low.X, Y: high.Y}
-}
-
-func (g *Grid) role(column, row int) (r role) {
-	const right, top = 0b0110, 0b1100
-	r.marks = marksAlong(column, g.Columns, right) & marksAlong(row, g.Rows, top)
-	if (column+row)&1 == 0 {
-		return r
-	}
-	r.phase = oddWhite
-	for side, inside := range [4]bool{row > 0, column < g.Columns-1, row < g.Rows-1, column > 0} {
-		if inside {
-			r.determined |= 1 << side
+// Block returns the cells from low up to, but not including, high. From the same values, their
+// patches are those of the whole grid, bit for bit. It refuses a block too large to solve at once.
+func (g Grid) Block(low, high [2]int) (*Block, error) {
+	for axis, cells := range g.Cells {
+		if low[axis] < 0 || low[axis] >= high[axis] || high[axis] > cells {
+			return nil, fmt.Errorf("cells %v to %v are no block of a grid of %v", low, high, g.Cells)
 		}
 	}
-	return r
+	b := &Block{
+		quadspline.Grid{Origin: g.Origin, Step: g.Step, Columns: g.Cells[0], Rows: g.Cells[1]},
+		geom.Window{Column: low[0], Row: low[1], Columns: high[0] - low[0], Rows: high[1] - low[1]},
+	}
+	if cells := float64(b.window.Columns) * float64(b.window.Rows); cells > planemesh.MaxCells {
+		return nil, fmt.Errorf("the block has %.3g cells, but the limit is %d", cells, planemesh.MaxCells)
+	}
+	if err := b.grid.CheckSteps(); err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
-func marksAlong(i, count int, farCorners uint8) uint8 {
-	switch {
-	case i&1 == 0:
-		return 0b1111
-	case i == count-1:
-		return farCorners
+// Len returns the number of cells.
+func (b *Block) Len() int { return b.window.Cells() }
+
+// Radius returns how many cells beyond the block, along any axis, its sites can lie: 2.
+func (b *Block) Radius() int { return quadspline.GridRadius }
+
+// Sites returns the interpolation points on which the block depends.
+func (b *Block) Sites() []geom.Point {
+	sites := make([]geom.Point, 0, b.window.Grow(b.Radius()+1).Cells()*7/2)
+	for site := range b.grid.Sites(b.window) {
+		sites = append(sites, site.At)
 	}
-	return 0
+	return sites
 }
 
-// gridPass is one of the sweeps that solve a window: corners, black cells, white cells.
-// Each reaches one ring of cells less far than the one before.
-type gridPass int
-
-const (
-	cornerPass gridPass = iota
-	blackPass
-	whitePass
-)
-
-// sweep visits, in the order of their sites, the cells on which w depends and that have any.
-func (g *Grid) sweep(w geom.Window, radius int, visit func(pass gridPass, column, row int, r role) bool) {
-	if w = w.Intersect(g.Whole()); w.Cells() == 0 {
-		return
+// Interpolate is as [Pair.Interpolate]. A point between two cells belongs to the upper one,
+// so the blocks of a grid share no point.
+func (b *Block) Interpolate(values []float64) (*Spline, error) {
+	s, err := b.grid.Interpolate(b.window, values)
+	if err != nil {
+		return nil, err
 	}
-	for pass := range whitePass + 1 {
-		reach := w.Grow(min(GridRadius-int(pass), radius)).Intersect(g.Whole())
-		for row := reach.Row; row < reach.Row+reach.Rows; row++ {
-			for column := reach.Column; column < reach.Column+reach.Columns; column++ {
-				if g.inPass(pass, column, row) && !visit(pass, column, row, g.role(column, row)) {
-					return
-				}
-			}
-		}
-	}
+	w := b.window
+	build := func(cell int, net *quadspline.Net) { s.Net(w.Column+cell%w.Columns, w.Row+cell/w.Columns, net) }
+	return &Spline{cells: b.Len(), locate: b.locate, build: build}, nil
 }
 
-func (g *Grid) inPass(pass gridPass, column, row int) bool {
-	switch pass {
-	case cornerPass:
-		return (column&1 == 0 || column == g.Columns-1) && (row&1 == 0 || row == g.Rows-1)
-	case blackPass:
-		return (column+row)&1 == 0
-	}
-	return (column == 0 || row == 0 || column == g.Columns-1 || row == g.Rows-1) && (column+row)&1 != 0
+func (b *Block) locate(p geom.Point) (cell int, ok bool) {
+	w := b.window
+	column, inX := interval(p.X, w.Columns, w.Column+w.Columns == b.grid.Columns, func(i int) float64 { return b.grid.Vertex(w.Column+i, 0).X })
+	row, inY := interval(p.Y, w.Rows, w.Row+w.Rows == b.grid.Rows, func(i int) float64 { return b.grid.Vertex(0, w.Row+i).Y })
+	return row*w.Columns + column, inX && inY
 }
 
-func (r role) sitesIn(pass gridPass) int {
-	if pass == cornerPass {
-		return r.edgeSites()
+// interval returns the i below count with line(i) ≤ x < line(i+1). If closed, the last holds its end too.
+func interval(x float64, count int, closed bool, line func(i int) float64) (i int, ok bool) {
+	if end := line(count); !(line(0) <= x && (x < end || closed && x == end)) {
+		return 0, false
 	}
-	return r.innerSites()
-}
-
-// Sites yields the sites on which the cells of w depend. All belong to cells within GridRadius of w.
-func (g Grid) Sites(w geom.Window) iter.Seq[Site] { return g.sites(w, GridRadius) }
-
-func (g *Grid) sites(w geom.Window, radius int) iter.Seq[Site] {
-	return func(yield func(Site) bool) {
-		var corners [4]geom.Point
-		var points []geom.Point
-		g.sweep(w, radius, func(pass gridPass, column, row int, r role) bool {
-			if g.corners(column, row, &corners); pass == cornerPass {
-				points = r.appendEdgeSites(points[:0], &corners)
-			} else {
-				points = r.appendInnerSites(points[:0], &corners)
-			}
-			for _, p := range points {
-				if !yield(Site{p, column, row}) {
-					return false
-				}
-			}
-			return true
-		})
-	}
+	return sort.Search(count-1, func(i int) bool { return x < line(i+1) }), true
 }

@@ -1,62 +1,57 @@
 package lagrangequad
 
 import (
-	"fmt"
-	"math"
+	"iter"
 
+	"github.com/splined/splined/internal/quadspline"
+	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// Spline is a C1 cubic spline on a quadrangulation, in a form in which every cell
-// stands alone: any subset of the cells is a spline too.
+// Spline is a C1 cubic spline on the cells of a Pair or a Block.
 type Spline struct {
-	Vertices []Vertex
-	Cells    []Cell
+	cells  int
+	locate func(p geom.Point) (cell int, ok bool)
+	build  func(cell int, net *quadspline.Net)
 }
 
-// Vertex is a spline's value and gradient at a vertex.
-type Vertex struct {
-	At       geom.Point
-	Z        float64
-	Gradient geom.Point
-}
-
-// Cell is a counter-clockwise quadrilateral of a spline. Side i runs from corner i to corner i+1.
-type Cell struct {
-	Corners [4]int32
-	// Twists fixes the derivative across the middle of each side. It is the slope of the
-	// blossom w ↦ b(u,v,w) to the left of the side from u to v, over the side's length.
-	// The cell across the side has exactly its negative.
-	Twists [4]float64
-	Split  Split
-}
-
-// Net overwrites net with the patches of cell i.
-func (s *Spline) Net(i int, net *Net) {
-	c := s.load(i)
-	c.build(s.Cells[i].Split, net)
-}
-
-func (s *Spline) load(i int) (c cell) {
-	for corner, v := range &s.Cells[i].Corners {
-		c.set(corner, &s.Vertices[v])
+// At returns the value and gradient at p, or false if no cell holds p.
+func (s *Spline) At(p geom.Point) (value float64, gradient geom.Point, ok bool) {
+	cell, ok := s.locate(p)
+	if !ok {
+		return 0, geom.Point{}, false
 	}
-	c.twists = s.Cells[i].Twists
-	return c
+	var net quadspline.Net
+	s.build(cell, &net)
+	patch := net.Patch(net.Locate(p))
+	jet := patch.Jet(p)
+	return jet.Z, jet.Gradient(), true
 }
 
-// MaxValue is the largest magnitude of a value or a derivative that is accepted. It
-// leaves room for the coefficients of the thinnest cell.
-const MaxValue = 1e100
+// Patches yields the counter-clockwise cubics, cell after cell. A patch and its
+// coefficients are overwritten by the next, so copy what you keep.
+func (s *Spline) Patches() iter.Seq[*bezier.Triangle] { return s.patches(0, s.cells) }
 
-func checkValues(what string, values []float64, want int) error {
-	if len(values) != want {
-		return fmt.Errorf("there are %d %ss, but %d are needed", len(values), what, want)
+// CellPatches is Patches for one cell: two if it is black, and four if it is white.
+// A cell that does not exist has none.
+func (s *Spline) CellPatches(cell int) iter.Seq[*bezier.Triangle] {
+	if cell < 0 || cell >= s.cells {
+		return s.patches(0, 0)
 	}
-	for i, v := range values {
-		if !(math.Abs(v) <= MaxValue) {
-			return fmt.Errorf("%s %d is %g, but must lie within ±%g", what, i, v, MaxValue)
+	return s.patches(cell, cell+1)
+}
+
+func (s *Spline) patches(from, to int) iter.Seq[*bezier.Triangle] {
+	return func(yield func(*bezier.Triangle) bool) {
+		var net quadspline.Net
+		var patch bezier.Triangle
+		for cell := from; cell < to; cell++ {
+			s.build(cell, &net)
+			for i := range net.Len() {
+				if patch = net.Patch(i); !yield(&patch) {
+					return
+				}
+			}
 		}
 	}
-	return nil
 }

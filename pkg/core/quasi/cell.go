@@ -8,6 +8,7 @@ import (
 
 	"github.com/splined/splined/pkg/core/element"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/internal/surround"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -33,7 +34,7 @@ func (c *cell) load(stars *mesh.Stars, v int32) {
 			c.faces = append(c.faces, [2]geom.Point{c.spokes[i], c.spokes[(i+1)%len(c.spokes)]})
 		}
 	}
-	c.surround = append(element.PowellSabin{}.Surround(c.surround[:0], stars, v), geom.Point{})
+	c.surround = append(surround.Append(c.surround[:0], stars, v), geom.Point{})
 }
 
 // appendShape appends bytes that are equal for two vertices only if their cells are.
