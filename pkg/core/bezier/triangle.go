@@ -7,11 +7,14 @@
 //	     210   201                 1   2
 //	  120   111   102            3   4   5
 //	030   021   012   003      6   7   8   9
+//
+// Evaluation takes for granted that the coefficients fit the degree, as they do in every patch
+// that splined makes. Call Check once on a patch from anywhere else.
 package bezier
 
 import "github.com/splined/splined/pkg/core/geom"
 
-// MaxDegree is the highest degree that can be evaluated.
+// MaxDegree is the highest degree that can be evaluated. A later version may raise it.
 const MaxDegree = 7
 
 // Count returns the number of coefficients of a triangle of the given degree.

@@ -1,6 +1,9 @@
 // Package derivative estimates the derivatives of a surface at the vertices of a
 // triangulation from its heights.
 //
+// [Jets] checks its input and estimates at every vertex. An [Estimator] alone does so at some
+// vertices, into memory that the caller reuses, and takes for granted what Jets checks.
+//
 // Every estimator sums in an order set by coordinates, so a vertex gets the same
 // bits in any part of a triangulation that holds its star.
 package derivative

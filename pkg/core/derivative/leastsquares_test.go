@@ -31,17 +31,18 @@ func estimateAll(estimator derivative.Estimator, points []geom.Point, f func(x, 
 func Example() {
 	var points []geom.Point
 	var heights []float64
-	var all []int32
 	for i := range 25 {
 		p := geom.Point{X: float64(i % 5), Y: float64(i / 5)}
-		points, heights, all = append(points, p), append(heights, p.X*p.Y), append(all, int32(i))
+		points, heights = append(points, p), append(heights, p.X*p.Y)
 	}
 	m, err := delaunay.Triangulate(points)
 	if err != nil {
 		panic(err)
 	}
-	jets := make([]bezier.Jet, len(points))
-	derivative.Limited{Estimator: derivative.Quadratic{}}.Estimate(mesh.NewStars(m), heights, all, jets)
+	jets, _, err := derivative.Jets(derivative.Limited{Estimator: derivative.Quadratic{}}, m, heights)
+	if err != nil {
+		panic(err)
+	}
 
 	var triangle element.Triangle
 	var net element.Net
