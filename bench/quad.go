@@ -1,11 +1,8 @@
 package main
 
 import (
-	"encoding/json"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"runtime"
 	"time"
 
@@ -144,33 +141,13 @@ func quadTerrain(b *bench) error {
 			terrain.sizes = terrain.sizes[:1]
 		}
 		for _, size := range terrain.sizes {
-			if err := quadTerrainRow(b, terrain.file, size); err != nil {
+			fit, err := fitLagrange(b, "lagrange-quad", terrain.file, size)
+			if err != nil {
 				return err
 			}
+			b.row("`"+terrain.file+"`", number(fit.Samples), size, number(fit.Values), number(fit.Samples/fit.Values),
+				number(fit.bytes/1000), number(8*fit.bytes/fit.Samples), number(fit.Error.Max), number(fit.Error.RMS))
 		}
 	}
-	return nil
-}
-
-func quadTerrainRow(b *bench, file, size string) error {
-	out := b.temp("quad.spl")
-	run, err := b.once(b.splinectl, "fit", b.data(file), "--scheme", "lagrange-quad", "--mesh-size", size, "-o", out, "--json")
-	if err != nil {
-		return err
-	}
-	var summary struct {
-		Samples, Values float64
-		Error           struct{ Max, RMS float64 }
-	}
-	if err := json.Unmarshal(run.stdout, &summary); err != nil || summary.Values == 0 || summary.Error.Max == 0 {
-		return fmt.Errorf("no values or errors in the summary of %s: %s", file, run.stdout)
-	}
-	info, err := os.Stat(out)
-	if err != nil {
-		return err
-	}
-	bytes := float64(info.Size())
-	b.row("`"+file+"`", number(summary.Samples), size, number(summary.Values), number(summary.Samples/summary.Values),
-		number(bytes/1000), number(8*bytes/summary.Samples), number(summary.Error.Max), number(summary.Error.RMS))
 	return nil
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -204,24 +203,12 @@ func tetData(b *bench) error {
 			c.sizes = c.sizes[:1]
 		}
 		for _, size := range c.sizes {
-			out := b.temp("tet.spl")
-			run, err := b.once(b.splinectl, "fit", b.data(c.file), "--scheme", "lagrange-tet", "--mesh-size", size, "-o", out, "--json")
+			fit, err := fitLagrange(b, "lagrange-tet", c.file, size)
 			if err != nil {
 				return err
 			}
-			var summary struct {
-				Samples, Values float64
-				Error           struct{ Max, RMS float64 }
-			}
-			if err := json.Unmarshal(run.stdout, &summary); err != nil || summary.Values == 0 || summary.Error.Max == 0 {
-				return fmt.Errorf("no values or errors in the summary of %s: %s", c.file, run.stdout)
-			}
-			info, err := os.Stat(out)
-			if err != nil {
-				return err
-			}
-			b.row(c.name, number(summary.Samples), size, number(summary.Values), number(float64(info.Size())/1e6),
-				number(summary.Error.Max), number(summary.Error.RMS), number(run.seconds), number(run.peakMiB))
+			b.row(c.name, number(fit.Samples), size, number(fit.Values), number(fit.bytes/1e6),
+				number(fit.Error.Max), number(fit.Error.RMS), number(fit.seconds), number(fit.peakMiB))
 		}
 	}
 	return nil

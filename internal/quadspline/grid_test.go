@@ -32,7 +32,7 @@ func TestLawsHoldOnGridsOfEveryParity(t *testing.T) {
 	for i := range 36 {
 		g := Grid{Origin: geom.Point{X: 5e5, Y: 5e6}.Scale(float64(i % 5 / 4)), Step: geom.Point{X: 1.1, Y: 0.7}, Columns: 1 + i%6, Rows: 1 + i/6}
 		checkLaws(t, rng, g.Origin, g.Whole().Cells(), gridSites(g, g.Whole(), GridRadius), func(values []float64) []bezier.Triangle {
-			return gridPatches(must(g.Interpolate(g.Whole(), values)), g.Whole())
+			return gridPatches(testkit.Must(g.Interpolate(g.Whole(), values)), g.Whole())
 		})
 	}
 }
@@ -40,7 +40,7 @@ func TestLawsHoldOnGridsOfEveryParity(t *testing.T) {
 func TestGridWindowsNeedTheirRadiusAndNoMore(t *testing.T) {
 	rough := func(p geom.Point) float64 { return math.Sin(1e3*p.X + 1e4*p.Y*p.X) }
 	for _, g := range []Grid{{Step: geom.Point{X: 0.3, Y: 1}, Columns: 8, Rows: 7}, {Step: geom.Point{X: 1, Y: 1}, Columns: 7, Rows: 8}} {
-		whole := must(g.Interpolate(g.Whole(), sample(gridSites(g, g.Whole(), GridRadius), rough)))
+		whole := testkit.Must(g.Interpolate(g.Whole(), sample(gridSites(g, g.Whole(), GridRadius), rough)))
 		for radius := GridRadius - 1; radius <= GridRadius; radius++ {
 			differing := 0
 			for i := range g.Whole().Cells() {
@@ -51,7 +51,7 @@ func TestGridWindowsNeedTheirRadiusAndNoMore(t *testing.T) {
 					}
 				}
 				var got, want Net
-				must(g.interpolate(w, radius, sample(gridSites(g, w, radius), rough))).Net(w.Column, w.Row, &got)
+				testkit.Must(g.interpolate(w, radius, sample(gridSites(g, w, radius), rough))).Net(w.Column, w.Row, &got)
 				if whole.Net(w.Column, w.Row, &want); got != want {
 					differing++
 				}
@@ -70,7 +70,7 @@ func TestGridErrorsOnFrankesFunction(t *testing.T) {
 	for i, reference := range []float64{3.0e-3, 2.6e-4, 2.0e-5, 1.4e-6} {
 		n := 16<<i + 1
 		g := Grid{Step: geom.Point{X: 1 / float64(n), Y: 1 / float64(n)}, Columns: n, Rows: n}
-		s := must(g.Interpolate(g.Whole(), sample(gridSites(g, g.Whole(), GridRadius), franke)))
+		s := testkit.Must(g.Interpolate(g.Whole(), sample(gridSites(g, g.Whole(), GridRadius), franke)))
 		var net Net
 		worst, k := 0.0, 400/n+1
 		for cell := range n * n {
@@ -92,14 +92,14 @@ func TestGridErrorsOnFrankesFunction(t *testing.T) {
 func BenchmarkGrid(b *testing.B) {
 	g := Grid{Step: geom.Point{X: 1, Y: 1}, Columns: 256, Rows: 256}
 	values := sample(gridSites(g, g.Whole(), GridRadius), quadkit.Cubic)
-	s := must(g.Interpolate(g.Whole(), values))
+	s := testkit.Must(g.Interpolate(g.Whole(), values))
 	var net Net
 	for name, run := range map[string]func(){
 		"sites": func() {
 			for range g.Sites(g.Whole()) {
 			}
 		},
-		"solve": func() { must(g.Interpolate(g.Whole(), values)) },
+		"solve": func() { testkit.Must(g.Interpolate(g.Whole(), values)) },
 		"nets": func() {
 			for i := range 256 * 256 {
 				s.Net(i%256, i/256, &net)

@@ -11,13 +11,6 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func appendPatches(dst []bezier.Triangle, net *Net) []bezier.Triangle {
 	for i := range net.Len() {
 		patch := net.Patch(i)

@@ -21,7 +21,7 @@ import (
 func checkPair(t *testing.T, rng *rand.Rand, origin geom.Point, p *Pair) {
 	t.Helper()
 	checkLaws(t, rng, origin, p.Len(), p.Sites(), func(values []float64) []bezier.Triangle {
-		return patchesOf(must(p.Interpolate(values)))
+		return patchesOf(testkit.Must(p.Interpolate(values)))
 	})
 }
 
@@ -69,8 +69,8 @@ func TestLawsHoldInEveryCaseOfTheAlgorithm(t *testing.T) {
 	reached := map[string]bool{}
 	try := func(name string, cells *mesh.Cells, origin geom.Point, colours func(n int) []bool, general bool) {
 		t.Run(name, func(t *testing.T) {
-			q := must(NewQuadrangulation(quadkit.Place(cells, 1, origin)))
-			p := must(NewPair(q, Options{Black: colours(q.Len()), General: general}))
+			q := testkit.Must(NewQuadrangulation(quadkit.Place(cells, 1, origin)))
+			p := testkit.Must(NewPair(q, Options{Black: colours(q.Len()), General: general}))
 			casesOf(p, reached)
 			checkPair(t, rng, origin, p)
 		})
@@ -145,22 +145,22 @@ func ring(n, layers int) *mesh.Cells {
 
 func TestLawsHoldOnTheMFEMStar(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 5))
-	q := must(NewQuadrangulation(must(meshread.Read(testkit.Data(t, "volume/mesh/mfem_star.vtk")))))
+	q := testkit.Must(NewQuadrangulation(testkit.Must(meshread.Read(testkit.Data(t, "volume/mesh/mfem_star.vtk")))))
 	for _, general := range []bool{false, true} {
-		checkPair(t, rng, geom.Point{}, must(NewPair(q, Options{General: general})))
+		checkPair(t, rng, geom.Point{}, testkit.Must(NewPair(q, Options{General: general})))
 	}
 }
 
 func TestHermiteTakesItsDataAndReproducesCubics(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 6))
-	q := must(NewQuadrangulation(quadkit.Scramble(rng, quadkit.Triangles(rng, 4, 3, 0.15), 0.1)))
-	p := must(NewPair(q, Options{Black: randomColours(rng, q.Len()), General: true}))
+	q := testkit.Must(NewQuadrangulation(quadkit.Scramble(rng, quadkit.Triangles(rng, 4, 3, 0.15), 0.1)))
+	p := testkit.Must(NewPair(q, Options{Black: randomColours(rng, q.Len()), General: true}))
 	vertices, inner := q.mesh.Points, p.InnerSites()
 	heights, gradients, values := sample(vertices, noise(rng)), make([]geom.Point, len(vertices)), sample(inner, noise(rng))
 	for v := range gradients {
 		gradients[v] = geom.Point{X: rng.NormFloat64(), Y: rng.NormFloat64()}
 	}
-	patches := patchesOf(must(p.Hermite(heights, gradients, values)))
+	patches := patchesOf(testkit.Must(p.Hermite(heights, gradients, values)))
 	for i := range patches {
 		v := slices.Index(vertices, patches[i].Vertices[0])
 		if z, g := quadkit.Evaluate(&patches[i], vertices[v]); !(math.Abs(z-heights[v])+g.Sub(gradients[v]).Norm() < 1e-11) {
@@ -179,7 +179,7 @@ func TestHermiteTakesItsDataAndReproducesCubics(t *testing.T) {
 	for v, at := range vertices {
 		gradients[v] = geom.Point{X: 2*at.X*at.Y + 1, Y: at.X*at.X - 3*at.Y*at.Y}
 	}
-	if worst := errorAgainst(patchesOf(must(p.Hermite(sample(vertices, cubic), gradients, sample(inner, cubic)))), cubic); !(worst < 1e-11) {
+	if worst := errorAgainst(patchesOf(testkit.Must(p.Hermite(sample(vertices, cubic), gradients, sample(inner, cubic)))), cubic); !(worst < 1e-11) {
 		t.Errorf("a cubic is missed by %g", worst)
 	}
 }
@@ -216,13 +216,13 @@ func TestCardinalSplinesStayWithinTheirStars(t *testing.T) {
 			meshes = append(meshes, quadkit.Scramble(rng, quadkit.Squares(rng, 30, 5, 0.2), 0.05), quadkit.Scramble(rng, quadkit.Triangles(rng, 12, 2, 0.15), 0.05))
 		}
 		for i, cells := range meshes {
-			q := must(NewQuadrangulation(cells))
+			q := testkit.Must(NewQuadrangulation(cells))
 			// The first meshes start as long chains, along which a wrong order would carry a datum far.
 			black := slices.Repeat([]bool{i == 0}, q.Len())
 			if i > 2 {
 				black = randomColours(rng, q.Len())
 			}
-			p := must(NewPair(q, Options{Black: black, General: c.general}))
+			p := testkit.Must(NewPair(q, Options{Black: black, General: c.general}))
 			if p.Simplified() == c.general || p.Radius() != c.edge {
 				t.Fatalf("simplified is %v and the radius %d", p.Simplified(), p.Radius())
 			}
@@ -231,7 +231,7 @@ func TestCardinalSplinesStayWithinTheirStars(t *testing.T) {
 				distances := starDistances(q, cell)
 				for site := p.first[cell]; site < p.first[cell+1]; site++ {
 					values[site] = 1
-					reach := reachOf(must(p.Interpolate(values)), distances)
+					reach := reachOf(testkit.Must(p.Interpolate(values)), distances)
 					if values[site] = 0; int(site-p.first[cell]) < r.edgeSites() {
 						edgeReach = max(edgeReach, reach)
 					} else {
@@ -265,7 +265,7 @@ func reachOf(s *Spline, distances []int) (reach int) {
 func TestShortColouringsAreFoundAndAreShort(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
 	for _, cells := range []*mesh.Cells{quadkit.Triangles(rng, 60, 60, 0), quadkit.Flower(5, 20), quadkit.Scramble(rng, quadkit.Triangles(rng, 30, 30, 0), 0.1)} {
-		start := startColouring(must(NewQuadrangulation(cells)))
+		start := startColouring(testkit.Must(NewQuadrangulation(cells)))
 		start.leaveChains()
 		short, found := start.shortened()
 		if !found {
@@ -285,7 +285,7 @@ func TestShortColouringsAreFoundAndAreShort(t *testing.T) {
 			}
 		}
 	}
-	board := must(NewPair(must(NewQuadrangulation(quadkit.Scramble(rng, quadkit.Squares(rng, 10, 10, 0), 0))), Options{}))
+	board := testkit.Must(NewPair(testkit.Must(NewQuadrangulation(quadkit.Scramble(rng, quadkit.Squares(rng, 10, 10, 0), 0))), Options{}))
 	if want := 3*121 + 220 - 3*50; board.Count() != want {
 		t.Errorf("a shuffled grid has %d sites, not the checkerboard's %d", board.Count(), want)
 	}
@@ -295,8 +295,8 @@ func TestOrderFourOnAnIrregularMesh(t *testing.T) {
 	franke := func(p geom.Point) float64 { return testkit.Franke(p.X, p.Y) }
 	var errs []float64
 	for _, n := range []int{8, 32} {
-		p := must(NewPair(must(NewQuadrangulation(quadkit.Place(quadkit.Flower(5, n), 0.3/float64(n), geom.Point{X: 0.5, Y: 0.5}))), Options{}))
-		errs = append(errs, errorAgainst(patchesOf(must(p.Interpolate(sample(p.Sites(), franke)))), franke))
+		p := testkit.Must(NewPair(testkit.Must(NewQuadrangulation(quadkit.Place(quadkit.Flower(5, n), 0.3/float64(n), geom.Point{X: 0.5, Y: 0.5}))), Options{}))
+		errs = append(errs, errorAgainst(patchesOf(testkit.Must(p.Interpolate(sample(p.Sites(), franke)))), franke))
 	}
 	if order := math.Log2(errs[0]/errs[1]) / 2; !(order > 3.6) {
 		t.Errorf("errors of %g give order %.2f", errs, order)
@@ -304,8 +304,8 @@ func TestOrderFourOnAnIrregularMesh(t *testing.T) {
 }
 
 func TestBadArgumentsAreErrors(t *testing.T) {
-	q := must(NewQuadrangulation(quadkit.Flower(3, 1)))
-	p := must(NewPair(q, Options{}))
+	q := testkit.Must(NewQuadrangulation(quadkit.Flower(3, 1)))
+	p := testkit.Must(NewPair(q, Options{}))
 	values := make([]float64, p.Count())
 	values[2] = math.NaN()
 	restrict := func(cells ...int32) error {
@@ -316,15 +316,15 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 		Vertices: []geom.Point3{{Y: 5e6}, {X: 10, Y: 5e6}, {X: 5, Y: 5e6 + 5}, {X: 5, Y: 5e6 - 1e-9}}}
 	grid := Grid{Step: geom.Point{X: 1}, Columns: 1, Rows: 1}
 	for want, err := range map[string]error{
-		"colouring has 1 cells": second(NewPair(q, Options{Black: []bool{true}})),
-		"there are 2 values":    second(p.Interpolate(values[:2])),
-		"value 2 (counting from 0) is NaN":        second(p.Interpolate(values)),
-		"0 gradients":           second(p.Hermite(nil, nil, nil)),
-		"no cell 3":             restrict(3),
-		"listed twice":          restrict(1, 1),
-		"cell 1 is too thin":    second(NewQuadrangulation(sliver)),
-		"cells of size 0":       second(grid.Interpolate(grid.Whole(), values)),
-		"not within":            second(grid.Interpolate(grid.Whole().Grow(1), values)),
+		"colouring has 1 cells":            second(NewPair(q, Options{Black: []bool{true}})),
+		"there are 2 values":               second(p.Interpolate(values[:2])),
+		"value 2 (counting from 0) is NaN": second(p.Interpolate(values)),
+		"0 gradients":                      second(p.Hermite(nil, nil, nil)),
+		"no cell 3":                        restrict(3),
+		"listed twice":                     restrict(1, 1),
+		"cell 1 is too thin":               second(NewQuadrangulation(sliver)),
+		"cells of size 0":                  second(grid.Interpolate(grid.Whole(), values)),
+		"not within":                       second(grid.Interpolate(grid.Whole().Grow(1), values)),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
@@ -55,7 +56,7 @@ func TestBadMeshesAreRefusedByName(t *testing.T) {
 }
 
 func TestAStrayTetrahedronDeepInAMeshIsFound(t *testing.T) {
-	cells := must(cubes(5, 5, 5).Mesh())
+	cells := testkit.Must(cubes(5, 5, 5).Mesh())
 	cells.Corners = append(cells.Corners, 86, 88, 92, 122)
 	if _, err := NewPair(cells); err == nil || !strings.Contains(err.Error(), "750") {
 		t.Errorf("got %v", err)
@@ -63,19 +64,19 @@ func TestAStrayTetrahedronDeepInAMeshIsFound(t *testing.T) {
 }
 
 func TestRepeatedAndUnusedVerticesChangeNothing(t *testing.T) {
-	cells := must(cubes(2, 2, 2).Mesh())
+	cells := testkit.Must(cubes(2, 2, 2).Mesh())
 	loose := &mesh.Cells{Shape: mesh.Tetrahedron, Vertices: append(slices.Clone(cells.Vertices), unit.Scale(9))}
 	for _, v := range cells.Corners {
 		loose.Corners, loose.Vertices = append(loose.Corners, int32(len(loose.Vertices))), append(loose.Vertices, cells.Vertices[v])
 	}
-	if !slices.Equal(must(NewPair(loose)).Sites(), must(NewPair(cells)).Sites()) {
+	if !slices.Equal(testkit.Must(NewPair(loose)).Sites(), testkit.Must(NewPair(cells)).Sites()) {
 		t.Error("the sites differ")
 	}
 }
 
 func TestBadArgumentsAreErrors(t *testing.T) {
-	pair := must(NewPair(must(cubes(2, 2, 2).Mesh())))
-	layout := must(pair.Layout())
+	pair := testkit.Must(NewPair(testkit.Must(cubes(2, 2, 2).Mesh())))
+	layout := testkit.Must(pair.Layout())
 	second := func(_ any, err error) error { return err }
 	_, _, unordered := pair.Restrict([]int32{3, 3})
 	for name, err := range map[string]error{
@@ -94,7 +95,7 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 		}
 	}
 	for _, pair := range []*Pair{pair, whole(cubes(2, 2, 2))} {
-		spline := must(pair.Interpolate(make([]float64, pair.Count())))
+		spline := testkit.Must(pair.Interpolate(make([]float64, pair.Count())))
 		for _, p := range []geom.Point3{{X: -1e-9}, {Y: math.NaN()}, {Z: math.Inf(1)}} {
 			if _, _, ok := spline.At(p); ok {
 				t.Errorf("%v is inside", p)

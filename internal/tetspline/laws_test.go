@@ -14,16 +14,9 @@ import (
 
 var unit = geom.Point3{X: 1, Y: 1, Z: 1}
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func cubes(x, y, z int) Grid { return Grid{Step: [3]float64{1, 1, 1}, Cells: [3]int{x, y, z}} }
 
-func whole(g Grid) *Pair { return must(g.Pair([3]int{}, g.Cells)) }
+func whole(g Grid) *Pair { return testkit.Must(g.Pair([3]int{}, g.Cells)) }
 
 const randomMeshes = 4
 
@@ -36,7 +29,7 @@ func eachPartition(t *testing.T, test func(t *testing.T, cells *mesh.Cells, pair
 	general := func(name string, tolerance float64, cells func(t *testing.T) *mesh.Cells) {
 		t.Run(name, func(t *testing.T) {
 			c := cells(t)
-			test(t, c, must(NewPair(c)), tolerance)
+			test(t, c, testkit.Must(NewPair(c)), tolerance)
 		})
 	}
 	for seed := range randomMeshes {
@@ -48,23 +41,23 @@ func eachPartition(t *testing.T, test func(t *testing.T, cells *mesh.Cells, pair
 	general("Delaunay on a map", 1e-5, func(t *testing.T) *mesh.Cells {
 		return tetkit.Delaunay(t, tetkit.Scatter(9, 30, tetkit.OnMap, unit.Scale(1000)))
 	})
-	general("Freudenthal as a mesh", 1e-12, func(*testing.T) *mesh.Cells { return must(cubes(3, 2, 3).Mesh()) })
+	general("Freudenthal as a mesh", 1e-12, func(*testing.T) *mesh.Cells { return testkit.Must(cubes(3, 2, 3).Mesh()) })
 	for _, name := range []string{"escher", "beam-tet"} {
 		general(name, 1e-12, func(t *testing.T) *mesh.Cells { return tetkit.Real(t, name) })
 	}
 	for name, g := range map[string]Grid{"one cell": cubes(1, 1, 1), "grid": cubes(4, 3, 3)} {
-		t.Run(name, func(t *testing.T) { test(t, must(g.Mesh()), whole(g), 1e-12) })
+		t.Run(name, func(t *testing.T) { test(t, testkit.Must(g.Mesh()), whole(g), 1e-12) })
 	}
 	t.Run("flat grid on a map", func(t *testing.T) {
 		g := Grid{Origin: [3]float64{500000, 5000000, -800}, Step: [3]float64{100, 200, 3}, Cells: [3]int{2, 3, 2}}
-		test(t, must(g.Mesh()), whole(g), 1e-7)
+		test(t, testkit.Must(g.Mesh()), whole(g), 1e-7)
 	})
 }
 
 func TestRandomValuesAreInterpolated(t *testing.T) {
 	eachPartition(t, func(t *testing.T, _ *mesh.Cells, pair *Pair, tolerance float64) {
 		values := tetkit.Noise(1, pair.Count())
-		spline := must(pair.Interpolate(values))
+		spline := testkit.Must(pair.Interpolate(values))
 		patches := tetkit.Collect(spline.Patches)
 		for i, site := range pair.Sites() {
 			got, _ := tetkit.Holding(patches, site).At(site)
@@ -78,7 +71,7 @@ func TestRandomValuesAreInterpolated(t *testing.T) {
 
 func TestPatchesFillTheMeshAndJoinC1(t *testing.T) {
 	eachPartition(t, func(t *testing.T, cells *mesh.Cells, pair *Pair, tolerance float64) {
-		spline := must(pair.Interpolate(tetkit.Noise(2, pair.Count())))
+		spline := testkit.Must(pair.Interpolate(tetkit.Noise(2, pair.Count())))
 		patches := tetkit.Collect(spline.Patches)
 		got, want := tetkit.Join(patches), tetkit.Join(tetkit.Plain(cells))
 		if !(got.Value < tolerance && got.Gradient < tolerance) {
@@ -99,7 +92,7 @@ func TestPatchesFillTheMeshAndJoinC1(t *testing.T) {
 
 // worstError returns the largest error of the interpolant of f, over the patches' centres.
 func worstError(pair *Pair, f func(geom.Point3) float64) (worst float64) {
-	spline := must(pair.Interpolate(tetkit.Values(pair.Sites(), f)))
+	spline := testkit.Must(pair.Interpolate(tetkit.Values(pair.Sites(), f)))
 	for _, patch := range tetkit.Collect(spline.Patches) {
 		value, _ := patch.At(patch.Centre())
 		worst = max(worst, math.Abs(value-f(patch.Centre())))
@@ -127,7 +120,7 @@ func TestCubicsAreReproducedAndQuarticsAreNot(t *testing.T) {
 		if cubic, quartic := worstError(pair, polynomial(3)), worstError(pair, polynomial(4)); !(cubic < tolerance && quartic > 1e-4) {
 			t.Errorf("the error is %g on a cubic and %g on a quartic", cubic, quartic)
 		}
-		constant := must(pair.Interpolate(slices.Repeat([]float64{0.1}, pair.Count())))
+		constant := testkit.Must(pair.Interpolate(slices.Repeat([]float64{0.1}, pair.Count())))
 		for patch := range constant.Patches {
 			if slices.Min(patch.Coefficients) != 0.1 || slices.Max(patch.Coefficients) != 0.1 {
 				t.Fatalf("a constant gives %v", patch.Coefficients)
@@ -158,7 +151,7 @@ func TestFrankesFunctionConvergesAtOrderFour(t *testing.T) {
 	around := func(n int) float64 {
 		g, from := cubes(n, n, n), n/4
 		g.Step = [3]float64{1 / float64(n), 1 / float64(n), 1 / float64(n)}
-		return worstError(must(g.Pair([3]int{from - n/16, from - n/16, from - n/16}, [3]int{from, from, from})), franke)
+		return worstError(testkit.Must(g.Pair([3]int{from - n/16, from - n/16, from - n/16}, [3]int{from, from, from})), franke)
 	}
 	if coarse, fine := around(32), around(64); !(math.Log2(coarse/fine) > 3.7 && fine < 2e-5) {
 		t.Errorf("the error falls from %g to %g", coarse, fine)
@@ -197,7 +190,7 @@ func cardinalReach(cells *mesh.Cells, pair *Pair, samples int) (reach, room int)
 	for i := 0; i < len(sites); i += len(sites)/samples | 1 {
 		values := make([]float64, len(sites))
 		values[i] = 1
-		m := builder{spline: must(pair.Interpolate(values))}
+		m := builder{spline: testkit.Must(pair.Interpolate(values))}
 		for t, distance := range starDistances(cells, sites[i]) {
 			if room = max(room, distance); distance > reach && !m.each(int32(t), func() bool { return m.coefficients == [20]float64{} }) {
 				reach = distance
@@ -224,11 +217,11 @@ func TestCardinalSplinesStayWithinTheStarBound(t *testing.T) {
 		}
 	}
 	g := cubes(3, 4, 24)
-	lattice := must(g.Mesh())
+	lattice := testkit.Must(g.Mesh())
 	for name, c := range map[string]struct {
 		cells *mesh.Cells
 		pair  *Pair
-	}{"Delaunay": {rod, must(NewPair(rod))}, "Freudenthal": {lattice, must(NewPair(lattice))}, "grid": {lattice, whole(g)}} {
+	}{"Delaunay": {rod, testkit.Must(NewPair(rod))}, "Freudenthal": {lattice, testkit.Must(NewPair(lattice))}, "grid": {lattice, whole(g)}} {
 		if reach, room := cardinalReach(c.cells, c.pair, 50); reach < 2 || reach > bound || room < 20 {
 			t.Errorf("%s: cardinal splines reach star^%d of %d", name, reach, room)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
@@ -65,7 +66,7 @@ func obeysGreed[P comparable](order []int32, parts func(t int32) []P) bool {
 
 func TestRanksAreTheClassesOfThePaper(t *testing.T) {
 	cells := tetkit.Delaunay(t, tetkit.Scatter(1, 40, geom.Point3{}, unit))
-	ranks := must(NewPair(cells)).ranks
+	ranks := testkit.Must(NewPair(cells)).ranks
 	for size, rank := range map[int]func(int32) uint8{
 		1: func(t int32) uint8 { return ranks[t].Vertex }, 2: func(t int32) uint8 { return ranks[t].Edge },
 	} {
@@ -82,7 +83,7 @@ func TestRanksAreTheClassesOfThePaper(t *testing.T) {
 }
 
 func TestThePeriodicOrdersAreThoseOfThePaper(t *testing.T) {
-	period := must(cubes(2, 2, 2).Mesh())
+	period := testkit.Must(cubes(2, 2, 2).Mesh())
 	// A vertex or an edge is known by its midpoint, taken modulo the period.
 	parts := func(size int) func(t int32) []geom.Point3 {
 		return func(t int32) (all []geom.Point3) {
@@ -146,7 +147,7 @@ func TestSitesAndSplitsAreThoseOfThePaper(t *testing.T) {
 		if slices.ContainsFunc(cells.Vertices, func(v geom.Point3) bool { return !distinct[v] }) {
 			t.Error("a vertex is no site")
 		}
-		m := &builder{spline: must(pair.Interpolate(make([]float64, pair.Count())))}
+		m := &builder{spline: testkit.Must(pair.Interpolate(make([]float64, pair.Count())))}
 		for i, order := range splits {
 			if got := patchCount(m, i); got != [5]int{1, 6, 8, 10, 12}[order] {
 				t.Fatalf("a split of order %d has %d patches", order, got)
@@ -159,8 +160,8 @@ func TestSitesAndSplitsAreThoseOfThePaper(t *testing.T) {
 func TestEveryOrderOfSplitAndEveryClassIsReached(t *testing.T) {
 	counts, vertexClasses, edgeClasses := map[int]bool{}, map[uint8]bool{}, map[uint8]bool{}
 	for seed := range randomMeshes {
-		pair := must(NewPair(randomMesh(t, seed)))
-		m := &builder{spline: must(pair.Interpolate(make([]float64, pair.Count())))}
+		pair := testkit.Must(NewPair(randomMesh(t, seed)))
+		m := &builder{spline: testkit.Must(pair.Interpolate(make([]float64, pair.Count())))}
 		for i, rank := range pair.ranks {
 			counts[patchCount(m, i)], vertexClasses[rank.Vertex], edgeClasses[rank.Edge] = true, true, true
 		}

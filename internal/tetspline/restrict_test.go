@@ -4,14 +4,15 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func TestRestrictedPairsGiveTheSameBits(t *testing.T) {
-	pair := must(NewPair(tetkit.Delaunay(t, tetkit.Scatter(4, 300, tetkit.OnMap, unit.Scale(100)))))
+	pair := testkit.Must(NewPair(tetkit.Delaunay(t, tetkit.Scatter(4, 300, tetkit.OnMap, unit.Scale(100)))))
 	values, sites := tetkit.Noise(4, pair.Count()), pair.Sites()
-	want := tetkit.Collect(must(pair.Interpolate(values)).Patches)
+	want := tetkit.Collect(testkit.Must(pair.Interpolate(values)).Patches)
 	for _, size := range []int{3, 400} {
 		var got []tetkit.Patch
 		count, largest := 0, 0
@@ -20,14 +21,14 @@ func TestRestrictedPairsGiveTheSameBits(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			part = must(Restore(must(part.Layout())))
+			part = testkit.Must(Restore(testkit.Must(part.Layout())))
 			var own []float64
 			for k, site := range part.Sites() {
 				if own = append(own, values[numbers[k]]); site != sites[numbers[k]] {
 					t.Fatalf("site %d is at %v, not %v", numbers[k], site, sites[numbers[k]])
 				}
 			}
-			got = append(got, tetkit.Collect(must(part.Interpolate(own)).Patches)...)
+			got = append(got, tetkit.Collect(testkit.Must(part.Interpolate(own)).Patches)...)
 			count, largest = count+part.OwnCount(), max(largest, part.Count())
 		}
 		if !slices.Equal(got, want) || count != pair.Count() {
@@ -68,12 +69,12 @@ func TestEachCellOfAGridGivesTheBitsOfTheWhole(t *testing.T) {
 	for i, site := range pair.Sites() {
 		values[site] = noise[i]
 	}
-	spline := must(pair.Interpolate(noise))
+	spline := testkit.Must(pair.Interpolate(noise))
 	var got []tetkit.Patch
 	count := 0
 	pair.block.each(func(c [3]int) {
-		part := must(g.Pair(c, [3]int{c[0] + 1, c[1] + 1, c[2] + 1}))
-		piece := must(part.Interpolate(tetkit.Values(part.Sites(), func(p geom.Point3) float64 { return values[p] })))
+		part := testkit.Must(g.Pair(c, [3]int{c[0] + 1, c[1] + 1, c[2] + 1}))
+		piece := testkit.Must(part.Interpolate(tetkit.Values(part.Sites(), func(p geom.Point3) float64 { return values[p] })))
 		got, count = append(got, tetkit.Collect(piece.Patches)...), count+part.OwnCount()
 		box := part.Bounds(0)
 		_, _, hasLower := piece.At(box.Min)
@@ -92,13 +93,13 @@ func TestEachCellOfAGridGivesTheBitsOfTheWhole(t *testing.T) {
 }
 
 func TestAnyRanksAndAnyPartMakeAPair(t *testing.T) {
-	layout := must(must(NewPair(must(cubes(2, 2, 2).Mesh()))).Layout())
+	layout := testkit.Must(testkit.Must(NewPair(testkit.Must(cubes(2, 2, 2).Mesh()))).Layout())
 	layout.Ranks = make([]Rank, len(layout.Ranks))
-	pair := must(Restore(layout))
+	pair := testkit.Must(Restore(layout))
 	if worst := worstError(pair, func(p geom.Point3) float64 { return p.X * p.Y * p.Z }); !(worst < 1e-10) {
 		t.Errorf("with tied ranks, a cubic is off by %g", worst)
 	}
-	if empty, sites, err := pair.Restrict(nil); err != nil || len(sites) != 0 || len(tetkit.Collect(must(empty.Interpolate(nil)).Patches)) != 0 {
+	if empty, sites, err := pair.Restrict(nil); err != nil || len(sites) != 0 || len(tetkit.Collect(testkit.Must(empty.Interpolate(nil)).Patches)) != 0 {
 		t.Errorf("an empty part has the sites %v, or patches: %v", sites, err)
 	}
 }

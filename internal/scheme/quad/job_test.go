@@ -10,18 +10,12 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/store"
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func newJob(options *pb.Options, input *scheme.Input, tilePoints int) *scheme.Job {
 	return &scheme.Job{Options: options, Input: input, TilePoints: tilePoints, Memory: 1 << 30, MaxMeshCells: 1e8}
@@ -32,7 +26,7 @@ func storedJob(t testing.TB, header *pb.FitHeader, chunk *pb.Chunk, tilePoints i
 	header.TilePoints, header.Options.Scheme = int64(max(tilePoints, 500)), pb.Scheme_SCHEME_LAGRANGE_QUAD
 	header.Options.Duplicates = pb.Duplicates_DUPLICATES_MEAN
 	space := store.Space{Memory: func(int64) bool { return true }, Disk: func(int64) error { return nil }, Free: func(_, _ int64) {}}
-	builder := must(store.NewBuilder(header, space, store.Limits{MaxPoints: 1e6, MaxRasterCells: 1e6, MaxMeshCells: 1e6}))
+	builder := testkit.Must(store.NewBuilder(header, space, store.Limits{MaxPoints: 1e6, MaxRasterCells: 1e6, MaxMeshCells: 1e6}))
 	t.Cleanup(builder.Close)
 	if err := builder.Add(chunk); err != nil {
 		t.Fatal(err)
@@ -46,7 +40,7 @@ func storedJob(t testing.TB, header *pb.FitHeader, chunk *pb.Chunk, tilePoints i
 	if err != nil {
 		t.Fatal(err)
 	}
-	return newJob(header.Options, must(store.Open(header, manifest, data)), tilePoints)
+	return newJob(header.Options, testkit.Must(store.Open(header, manifest, data)), tilePoints)
 }
 
 func pointJob(t testing.TB, options *pb.Options, points []geom.Point, height func(geom.Point) float64, tilePoints int) *scheme.Job {
@@ -83,16 +77,16 @@ func patchesOf(s tile.Surface) map[[3]geom.Point][10]uint64 {
 
 func run(t testing.TB, s scheme.Scheme, job *scheme.Job) *result {
 	t.Helper()
-	plan := must(s.Plan(t.Context(), job))
+	plan := testkit.Must(s.Plan(t.Context(), job))
 	r := &result{plan: plan, stats: plan.Stats, patches: map[[3]geom.Point][10]uint64{}}
-	fit, decode := must(s.Fitter(t.Context(), job, plan)), must(s.Decoder(&scheme.Stored{Options: job.Options, Shared: plan.Shared}))
+	fit, decode := testkit.Must(s.Fitter(t.Context(), job, plan)), testkit.Must(s.Decoder(&scheme.Stored{Options: job.Options, Shared: plan.Shared}))
 	for i := range plan.Regions {
 		fitted, stats, err := fit(t.Context(), i)
 		if err != nil {
 			t.Fatal(err)
 		}
 		compact := fitted.AppendCompact(nil)
-		decoded := must(decode(compact)).(tile.Surface)
+		decoded := testkit.Must(decode(compact)).(tile.Surface)
 		if !bytes.Equal(decoded.AppendCompact(nil), compact) {
 			t.Fatalf("tile %d is stored differently the second time", i)
 		}

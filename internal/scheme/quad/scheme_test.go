@@ -123,7 +123,7 @@ func TestRasters(t *testing.T) {
 
 func valueJob(t testing.TB, cells *mesh.Cells, f func(geom.Point) float64, tilePoints int) (*scheme.Job, []geom.Point3) {
 	job := newJob(&pb.Options{}, &scheme.Input{Mesh: cells}, tilePoints)
-	sites := must(New().(scheme.Sited).Sites(t.Context(), job))
+	sites := testkit.Must(New().(scheme.Sited).Sites(t.Context(), job))
 	for _, p := range sites {
 		job.Input.Values = append(job.Input.Values, f(p.XY()))
 	}
@@ -196,7 +196,7 @@ func TestBadJobsAreTheCallersToMend(t *testing.T) {
 		}
 	}
 	thin := withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Vertices[7] = geom.Point3{X: 2.51, Y: 0.51} })
-	if warnings := must(New().Plan(t.Context(), thin)).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "cell 2 ") {
+	if warnings := testkit.Must(New().Plan(t.Context(), thin)).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "cell 2 ") {
 		t.Errorf("a nearly flat corner gives the warnings %q", warnings)
 	}
 }
@@ -207,7 +207,7 @@ func FuzzDecode(f *testing.F) {
 	for _, job := range []*scheme.Job{values, regular} {
 		r := run(f, New(), job)
 		compact := r.tiles[0].AppendCompact(nil)
-		decode := must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared}))
+		decode := testkit.Must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared}))
 		for n := range compact {
 			if _, err := decode(compact[:n]); err == nil {
 				f.Errorf("%d of %d bytes are accepted", n, len(compact))

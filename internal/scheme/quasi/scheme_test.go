@@ -16,13 +16,6 @@ import (
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func options(operator pb.QuasiOperator, size ...float64) *pb.Options {
 	return &pb.Options{Scheme: pb.Scheme_SCHEME_QUASI, QuasiOperator: operator, MeshSize: size}
 }
@@ -53,8 +46,8 @@ func TestOneSurfaceHoweverItIsCut(t *testing.T) {
 		} else {
 			o.MaxEdge = 5
 		}
-		want := must(enginetest.Run(&pb.FitHeader{Options: o}, append(second, forward)...))
-		got := must(must(enginetest.Run(&pb.FitHeader{Options: o, TilePoints: 500, Output: pb.Output_OUTPUT_COMPACT}, append(second, backward)...)).Decoded())
+		want := testkit.Must(enginetest.Run(&pb.FitHeader{Options: o}, append(second, forward)...))
+		got := testkit.Must(testkit.Must(enginetest.Run(&pb.FitHeader{Options: o, TilePoints: 500, Output: pb.Output_OUTPUT_COMPACT}, append(second, backward)...)).Decoded())
 		a, b := got.Summary, want.Summary
 		if got.Digest() != want.Digest() || a.Tiles < 2 || b.Tiles != 1 || a.Values != b.Values || a.Error.Max != b.Error.Max || a.Error.Samples != 1500 {
 			t.Errorf("%v: %s and %v, want %s and %v", op, got.Digest(), a, want.Digest(), b)
@@ -62,7 +55,7 @@ func TestOneSurfaceHoweverItIsCut(t *testing.T) {
 		var rasters [2]string
 		for i, tilePoints := range []int64{0, 500} {
 			header := &pb.FitHeader{Options: o, TilePoints: tilePoints, Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 2, SampleType: pb.SampleType_SAMPLE_TYPE_FLOAT64}}
-			rasters[i] = fmt.Sprint(must(must(enginetest.Run(header, append(second, forward)...)).Samples()))
+			rasters[i] = fmt.Sprint(testkit.Must(testkit.Must(enginetest.Run(header, append(second, forward)...)).Samples()))
 		}
 		if rasters[0] != rasters[1] || !strings.Contains(rasters[0], " 10") || strings.Contains(rasters[0], "NaN NaN NaN NaN") != (o.MaxEdge > 0) {
 			t.Errorf("%v: the rasters differ, or have the wrong cells", op)
@@ -75,10 +68,10 @@ func TestEveryOperatorIsSmoothAndKeepsAPlane(t *testing.T) {
 	flat := enginetest.Points(enginetest.Heights(places, func(x, y float64) float64 { return plane(geom.Point{X: x, Y: y}).Z }))
 	franke := enginetest.Heights(places, testkit.Franke)
 	for op := range operators {
-		if worst := laws.Error(must(enginetest.Run(&pb.FitHeader{Options: options(op, 0.3)}, flat)).Triangles(), plane); !(worst < 1e-12) {
+		if worst := laws.Error(testkit.Must(enginetest.Run(&pb.FitHeader{Options: options(op, 0.3)}, flat)).Triangles(), plane); !(worst < 1e-12) {
 			t.Errorf("%v: error %g on a plane", op, worst)
 		}
-		r := must(enginetest.Run(&pb.FitHeader{Options: options(op, 0.1)}, enginetest.Points(franke)))
+		r := testkit.Must(enginetest.Run(&pb.FitHeader{Options: options(op, 0.1)}, enginetest.Points(franke)))
 		patches := r.Triangles()
 		if _, value, gradient := laws.Jumps(patches); len(patches) != 1200 || r.Summary.Values != 3*121 || value > 1e-13 || gradient > 1e-11 {
 			t.Errorf("%v: %d patches from %d values, with jumps of %g and %g", op, len(patches), r.Summary.Values, value, gradient)
@@ -111,12 +104,12 @@ func TestUsersMeshes(t *testing.T) {
 	run := func(o *pb.Options, cells *mesh.Cells) (*enginetest.Result, error) {
 		return enginetest.Run(&pb.FitHeader{Options: o}, append(enginetest.Mesh(cells), points)...)
 	}
-	want := must(enginetest.Run(&pb.FitHeader{Options: options(0, 1)}, points)).Digest()
-	if got := must(run(options(0), &mesh.Cells{Shape: mesh.Quadrilateral, Vertices: square, Corners: []int32{3, 2, 1, 0}})).Digest(); got != want {
+	want := testkit.Must(enginetest.Run(&pb.FitHeader{Options: options(0, 1)}, points)).Digest()
+	if got := testkit.Must(run(options(0), &mesh.Cells{Shape: mesh.Quadrilateral, Vertices: square, Corners: []int32{3, 2, 1, 0}})).Digest(); got != want {
 		t.Errorf("a square gives %s, and the regular mesh of one cell %s", got, want)
 	}
 	half := &mesh.Cells{Shape: mesh.Triangle, Vertices: []geom.Point3{{}, {X: 0.5}, {Y: 0.5}}, Corners: []int32{0, 1, 2}}
-	if r := must(run(options(0), half)); len(r.Summary.Warnings) != 1 || r.Summary.Patches != 6 {
+	if r := testkit.Must(run(options(0), half)); len(r.Summary.Warnings) != 1 || r.Summary.Patches != 6 {
 		t.Errorf("a mesh over a part of the data gives %v", r.Summary)
 	}
 

@@ -7,8 +7,8 @@ import (
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
-// Index cuts a user's mesh into regions, and finds the cells of each. For triangles and
-// quadrilaterals it ignores Z. Its methods may be called side by side.
+// Index cuts a user's mesh of triangles or quadrilaterals into regions, and finds the
+// cells of each. It ignores Z. Its methods may be called side by side.
 type Index struct {
 	cells *mesh.Cells
 	order []int32
@@ -26,7 +26,7 @@ type node struct {
 const leafCells = 16
 
 type centred struct {
-	centre [3]float64
+	centre [2]float64
 	cell   int32
 }
 
@@ -36,7 +36,8 @@ func NewIndex(cells *mesh.Cells) *Index {
 	centres := make([]centred, cells.Len())
 	for i := range centres {
 		b := x.CellBounds(int32(i))
-		centres[i] = centred{coordinates(b.Min.Add(b.Max).Scale(0.5)), int32(i)}
+		c := b.Min.Add(b.Max).Scale(0.5)
+		centres[i] = centred{[2]float64{c.X, c.Y}, int32(i)}
 	}
 	x.build(centres, 0)
 	return x
@@ -64,7 +65,7 @@ func (x *Index) build(run []centred, from int) geom.Box {
 	return n.bounds
 }
 
-func widestAxis(run []centred) (widest int) {
+func widestAxis(run []centred) int {
 	low, high := run[0].centre, run[0].centre
 	for i := range run {
 		for axis, c := range &run[i].centre {
@@ -75,12 +76,10 @@ func widestAxis(run []centred) (widest int) {
 			}
 		}
 	}
-	for axis := range 3 {
-		if high[axis]-low[axis] > high[widest]-low[widest] {
-			widest = axis
-		}
+	if high[1]-low[1] > high[0]-low[0] {
+		return 1
 	}
-	return widest
+	return 0
 }
 
 // selectNth is Hoare's selection. Its pivots are scattered so that sorted meshes stay linear.
@@ -112,13 +111,8 @@ func selectNth(run []centred, n, axis int) {
 
 // CellBounds returns the smallest box around a cell.
 func (x *Index) CellBounds(cell int32) geom.Box {
-	corners := x.cells.Cell(int(cell))
-	if x.cells.Shape == mesh.Tetrahedron {
-		v := x.cells.Vertices
-		return geom.Bounds3(v[corners[0]], v[corners[1]], v[corners[2]], v[corners[3]])
-	}
 	r := geom.EmptyRect()
-	for _, v := range corners {
+	for _, v := range x.cells.Cell(int(cell)) {
 		r = r.Extend(x.cells.Vertices[v].XY())
 	}
 	return r.Box()

@@ -128,7 +128,7 @@ func randomCells(rng *rand.Rand, shape mesh.Shape, n int) *mesh.Cells {
 
 func TestIndexAndStarsAgreeWithBruteForce(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for _, shape := range []mesh.Shape{mesh.Triangle, mesh.Quadrilateral, mesh.Tetrahedron} {
+	for _, shape := range []mesh.Shape{mesh.Triangle, mesh.Quadrilateral} {
 		cells := randomCells(rng, shape, 700)
 		index, stars := NewIndex(cells), NewStars(cells)
 		regions := index.Regions(60)

@@ -12,7 +12,7 @@ import (
 )
 
 func realCloud(t testing.TB, name string, keep func(geom.Point3) bool) (c memoryCloud) {
-	file := must(text.Open(testkit.Data(t, "volume/"+name), text.Options{Want: text.XYZValue}))
+	file := testkit.Must(text.Open(testkit.Data(t, "volume/"+name), text.Options{Want: text.XYZValue}))
 	defer file.Close()
 	err := file.Read(t.Context(), func(b *source.Batch) error {
 		for i := range b.X {
@@ -48,7 +48,7 @@ func TestPartsOfRealVolumesFit(t *testing.T) {
 		for _, v := range cloud.values {
 			sum, squares = sum+v, squares+v*v
 		}
-		r := must(run(t.Context(), newJob(scheme.Input{Cloud: cloud}, c.sizes...)))
+		r := testkit.Must(run(t.Context(), newJob(scheme.Input{Cloud: cloud}, c.sizes...)))
 		share := math.Sqrt(r.stats.SquaredError / (squares - sum*sum/float64(cloud.Count())))
 		t.Logf("%s: %+v, %.3f of the standard deviation", c.file, r.stats, share)
 		if r.stats.Measured != cloud.Count() || !(share < c.share) {

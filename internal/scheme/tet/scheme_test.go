@@ -13,6 +13,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
@@ -93,18 +94,11 @@ func run(ctx context.Context, job *scheme.Job) (*result, error) {
 	return r, nil
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func (r *result) decoded() *result {
-	decode, other := must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared})), *r
+	decode, other := testkit.Must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared})), *r
 	other.tiles = nil
 	for _, data := range r.stored {
-		other.tiles = append(other.tiles, must(decode(data)).(tile.Volume))
+		other.tiles = append(other.tiles, testkit.Must(decode(data)).(tile.Volume))
 	}
 	return &other
 }
@@ -143,7 +137,7 @@ func TestTilingOrderAndStorageChangeNoBit(t *testing.T) {
 	scattered := tetkit.Scatter(1, 400, tetkit.OnMap, unit.Scale(100))
 	repeated := noisy(slices.Concat(scattered, scattered[:30], scattered[:10]))
 	gridded := noisy(lattice(7, geom.Point3{X: -3}, geom.Point3{X: 1, Y: 1, Z: 100}))
-	regular := must(tetspline.Grid{Origin: [3]float64{-3}, Step: [3]float64{2, 1, 100}, Cells: [3]int{3, 6, 6}}.Mesh())
+	regular := testkit.Must(tetspline.Grid{Origin: [3]float64{-3}, Step: [3]float64{2, 1, 100}, Cells: [3]int{3, 6, 6}}.Mesh())
 	random := tetkit.Delaunay(t, scattered[:120])
 	for name, c := range map[string]struct {
 		cloud      memoryCloud
@@ -157,10 +151,10 @@ func TestTilingOrderAndStorageChangeNoBit(t *testing.T) {
 		"on a Delaunay mesh": {cloud: noisy(scattered[:120]), mesh: random},
 	} {
 		t.Run(name, func(t *testing.T) {
-			one := must(run(t.Context(), newJob(scheme.Input{Cloud: c.cloud, Mesh: c.mesh}, c.sizes...)))
+			one := testkit.Must(run(t.Context(), newJob(scheme.Input{Cloud: c.cloud, Mesh: c.mesh}, c.sizes...)))
 			job := newJob(scheme.Input{Cloud: c.cloud.shuffled(), Mesh: c.mesh}, c.sizes...)
 			job.TilePoints = 60
-			many := must(run(t.Context(), job)).decoded()
+			many := testkit.Must(run(t.Context(), job)).decoded()
 			if len(one.tiles) != 1 || len(many.tiles) < 8 || !maps.EqualFunc(one.patches(t), many.patches(t), func(int, int) bool { return true }) {
 				t.Errorf("%d and %d tiles, or their patches differ", len(one.tiles), len(many.tiles))
 			}
@@ -191,11 +185,11 @@ func TestMeshInSitesOutValuesIn(t *testing.T) {
 			if name != "Delaunay" {
 				cells = tetkit.Real(t, name)
 			}
-			sites := must(New().(scheme.Sited).Sites(t.Context(), newJob(scheme.Input{Mesh: cells})))
+			sites := testkit.Must(New().(scheme.Sited).Sites(t.Context(), newJob(scheme.Input{Mesh: cells})))
 			values := tetkit.Noise(2, len(sites))
 			job := newJob(scheme.Input{Mesh: cells, Values: values})
 			job.TilePoints = 10
-			r := must(run(t.Context(), job)).decoded()
+			r := testkit.Must(run(t.Context(), job)).decoded()
 			for i, site := range sites {
 				if got, _ := r.at(site); !(math.Abs(got-values[i]) < 1e-9) {
 					t.Fatalf("site %d has %v, not %v", i, got, values[i])
@@ -216,7 +210,7 @@ func TestMeshInSitesOutValuesIn(t *testing.T) {
 func TestBothStagesReproduceAPlane(t *testing.T) {
 	plane := func(p geom.Point3) float64 { return p.Sub(tetkit.OnMap).Dot(geom.Point3{X: 1, Y: -2, Z: 0.5}) }
 	points := append(tetkit.Scatter(3, 200, tetkit.OnMap, unit.Scale(10)), lattice(2, tetkit.OnMap, unit.Scale(10))...)
-	r := must(run(t.Context(), newJob(scheme.Input{Cloud: memoryCloud{points, tetkit.Values(points, plane)}}, 3)))
+	r := testkit.Must(run(t.Context(), newJob(scheme.Input{Cloud: memoryCloud{points, tetkit.Values(points, plane)}}, 3)))
 	for _, p := range tetkit.Scatter(4, 200, tetkit.OnMap, unit.Scale(10)) {
 		if v, g := r.at(p); !(math.Abs(v-plane(p)) < 1e-6 && g.Sub(geom.Point3{X: 1, Y: -2, Z: 0.5}).Norm() < 1e-6) {
 			t.Fatalf("at %v: %v, %v", p, v, g)
@@ -233,8 +227,8 @@ func TestTheUnitOfAnAxisDoesNotMatterIfItHasItsOwnSize(t *testing.T) {
 	for _, p := range metres.points {
 		finer.points = append(finer.points, stretch(p, by))
 	}
-	a := must(run(t.Context(), newJob(scheme.Input{Cloud: metres}, 0.25)))
-	b := must(run(t.Context(), newJob(scheme.Input{Cloud: finer}, 0.25, 0.25, 256)))
+	a := testkit.Must(run(t.Context(), newJob(scheme.Input{Cloud: metres}, 0.25)))
+	b := testkit.Must(run(t.Context(), newJob(scheme.Input{Cloud: finer}, 0.25, 0.25, 256)))
 	for _, p := range metres.points {
 		want, _ := a.at(p)
 		if got, _ := b.at(stretch(p, by)); !(math.Abs(got-want) < 1e-9) {
@@ -251,7 +245,7 @@ func TestDuplicatesFollowThePolicy(t *testing.T) {
 	} {
 		job := newJob(scheme.Input{Cloud: cloud}, 1)
 		job.Options.Duplicates = policy
-		if got, _ := must(run(t.Context(), job)).at(corners[0]); got != want {
+		if got, _ := testkit.Must(run(t.Context(), job)).at(corners[0]); got != want {
 			t.Errorf("%v gives %v", policy, got)
 		}
 	}
@@ -271,7 +265,7 @@ func TestBadJobsGetClearErrors(t *testing.T) {
 		}
 		return scheme.Input{Cloud: noisy(points)}
 	}
-	cube := must(tetspline.Grid{Step: [3]float64{1, 1, 1}, Cells: [3]int{1, 1, 1}}.Mesh())
+	cube := testkit.Must(tetspline.Grid{Step: [3]float64{1, 1, 1}, Cells: [3]int{1, 1, 1}}.Mesh())
 	with := func(corners ...int32) *mesh.Cells {
 		return &mesh.Cells{Shape: mesh.Tetrahedron, Vertices: cube.Vertices, Corners: append(slices.Clone(cube.Corners), corners...)}
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/internal/tetspline"
 	"github.com/splined/splined/internal/tile"
@@ -20,10 +21,10 @@ import (
 // smallResults fits a regular mesh and a user's mesh.
 func smallResults() []*result {
 	cloud := noisy(lattice(4, geom.Point3{}, unit))
-	cells := must(tetspline.Grid{Step: [3]float64{3, 1.5, 1.5}, Cells: [3]int{1, 2, 2}}.Mesh())
+	cells := testkit.Must(tetspline.Grid{Step: [3]float64{3, 1.5, 1.5}, Cells: [3]int{1, 2, 2}}.Mesh())
 	return []*result{
-		must(run(context.Background(), newJob(scheme.Input{Cloud: cloud}, 1.5))),
-		must(run(context.Background(), newJob(scheme.Input{Cloud: cloud, Mesh: cells}))),
+		testkit.Must(run(context.Background(), newJob(scheme.Input{Cloud: cloud}, 1.5))),
+		testkit.Must(run(context.Background(), newJob(scheme.Input{Cloud: cloud, Mesh: cells}))),
 	}
 }
 
@@ -36,7 +37,7 @@ func TestATileTakesLittleMoreThanItsValues(t *testing.T) {
 		"regular": {newJob(scheme.Input{Cloud: cloud}, 0.1), 8},
 		"user's":  {newJob(scheme.Input{Cloud: cloud, Mesh: tetkit.Delaunay(t, cloud.points)}), 15},
 	} {
-		r := must(run(t.Context(), c.job))
+		r := testkit.Must(run(t.Context(), c.job))
 		if got := float64(len(r.stored[0])) / float64(r.stats.Values); got > c.bytesPerValue {
 			t.Errorf("%s mesh: %.1f bytes a value", name, got)
 		}
@@ -50,10 +51,10 @@ func TestGoldenTilesDecodeToTheSamePatches(t *testing.T) {
 		"regular": "d236efbf92e5414b",
 		"mesh":    "43bf0d2b9a0f6df4",
 	} {
-		golden := must(os.ReadFile("testdata/" + name + ".tile"))
+		golden := testkit.Must(os.ReadFile("testdata/" + name + ".tile"))
 		shared, data := golden[1:1+golden[0]], golden[1+golden[0]:]
-		decoded := must(must(New().Decoder(&scheme.Stored{Shared: shared}))(data)).(*volume)
-		patches := must(binary.Append(nil, binary.LittleEndian, tetkit.Collect(decoded.Spline.Patches)))
+		decoded := testkit.Must(testkit.Must(New().Decoder(&scheme.Stored{Shared: shared}))(data)).(*volume)
+		patches := testkit.Must(binary.Append(nil, binary.LittleEndian, tetkit.Collect(decoded.Spline.Patches)))
 		if got := fmt.Sprintf("%.8x", sha256.Sum256(patches)); got != want {
 			t.Errorf("%s: the patches hash to %s", name, got)
 		}
@@ -62,7 +63,7 @@ func TestGoldenTilesDecodeToTheSamePatches(t *testing.T) {
 
 func TestACutOrLengthenedTileIsRefused(t *testing.T) {
 	for _, r := range smallResults() {
-		decode, data := must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared})), append(r.stored[0], 0)
+		decode, data := testkit.Must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared})), append(r.stored[0], 0)
 		for n := range len(data) + 1 {
 			if _, err := decode(data[:n]); (err == nil) != (n == len(data)-1) {
 				t.Fatalf("%d bytes of %d: %v", n, len(data)-1, err)

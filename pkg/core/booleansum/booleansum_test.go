@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -14,13 +15,6 @@ var (
 	middle  = geom.Point{X: 0.5, Y: 0.2}
 	pairs   = [][2]int{{0, 1}, {1, 0}, {1, 2}, {2, 1}, {0, 2}, {2, 0}}
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func inside(v [3]geom.Point, a, b float64) geom.Point {
 	return v[0].Add(v[1].Sub(v[0]).Scale(a)).Add(v[2].Sub(v[0]).Scale(b))
@@ -88,15 +82,15 @@ func TestPrecision(t *testing.T) {
 		for order := 1; order <= 4; order++ {
 			for degree := 1; degree <= 3*order; degree++ {
 				r := randomRidges(random, degree)
-				b := must(FromPolynomials(v, r.sides(v, order)))
+				b := testkit.Must(FromPolynomials(v, r.sides(v, order)))
 				for _, p := range pairs {
 					for name, c := range map[string]struct {
 						f         *Interpolant
 						precision int
 					}{
-						"projector": {must(b.Projector(p[0])), 2*order - 1},
-						"sum":       {must(b.Sum(p[0], p[1])), 3*order - 1},
-						"corrected": {must(b.Corrected(p[0], p[1])), 3*order - 1},
+						"projector": {testkit.Must(b.Projector(p[0])), 2*order - 1},
+						"sum":       {testkit.Must(b.Sum(p[0], p[1])), 3*order - 1},
+						"corrected": {testkit.Must(b.Corrected(p[0], p[1])), 3*order - 1},
 					} {
 						if worst := worstError(c.f, v, r); (worst < 1e-8) != (degree <= c.precision) {
 							t.Errorf("%s %v, N = %d, degree %d: error %g", name, p, order, degree, worst)
@@ -144,17 +138,17 @@ func TestOnlyTheCorrectedSumMatchesIncompatibleData(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for order := 2; order <= 3; order++ {
 		sides := incompatible(random, order)
-		b := must(FromPolynomials(scalene, sides))
+		b := testkit.Must(FromPolynomials(scalene, sides))
 		for _, p := range pairs {
 			for side := range 3 {
 				opposite := side == (p[0]+1)%3
-				if e := sideError(must(b.Corrected(p[0], p[1])), side, sides[side]); e > 1e-6 {
+				if e := sideError(testkit.Must(b.Corrected(p[0], p[1])), side, sides[side]); e > 1e-6 {
 					t.Errorf("N = %d, corrected %v: error %g on side %d", order, p, e, side)
 				}
-				if e := sideError(must(b.Sum(p[0], p[1])), side, sides[side]); opposite && e < 1e-3 || !opposite && e > 1e-6 {
+				if e := sideError(testkit.Must(b.Sum(p[0], p[1])), side, sides[side]); opposite && e < 1e-3 || !opposite && e > 1e-6 {
 					t.Errorf("N = %d, sum %v: error %g on side %d", order, p, e, side)
 				}
-				if e := sideError(must(b.Projector(p[0])), side, sides[side]); !opposite && e > 1e-6 {
+				if e := sideError(testkit.Must(b.Projector(p[0])), side, sides[side]); !opposite && e > 1e-6 {
 					t.Errorf("N = %d, projector %d: error %g on side %d", order, p[0], e, side)
 				}
 			}
@@ -176,7 +170,7 @@ func waves(v [3]geom.Point) (sides [3]func(float64) Sample) {
 
 func TestFunctionsAreMatchedUpToTheCorners(t *testing.T) {
 	sides := waves(scalene)
-	f := must(FromFunctions(scalene, sides)).Interpolant()
+	f := testkit.Must(FromFunctions(scalene, sides)).Interpolant()
 	for i, side := range sides {
 		for _, at := range []float64{0, 1e-300, 1e-15, 1e-9, 2e-8, 1e-6, 0.4, 1 - 2e-8, 1 - 1e-12, 1} {
 			z, gradient := f.At(scalene[i].Add(scalene[(i+1)%3].Sub(scalene[i]).Scale(at)))
@@ -191,7 +185,7 @@ func TestErrorOnFunctionsIsOfOrderSix(t *testing.T) {
 	errorAt := func(size float64) float64 {
 		v := [3]geom.Point{{X: 0.4}, {X: 0.4 + size, Y: size / 5}, {X: 0.4 + size/3, Y: size}}
 		p := inside(v, 0.3, 0.3)
-		z, _ := must(FromFunctions(v, waves(v))).Interpolant().At(p)
+		z, _ := testkit.Must(FromFunctions(v, waves(v))).Interpolant().At(p)
 		return math.Abs(z - math.Sin(2*p.X-3*p.Y))
 	}
 	if order := math.Log2(errorAt(0.1) / errorAt(0.05)); math.Abs(order-6) > 0.3 {
@@ -201,10 +195,10 @@ func TestErrorOnFunctionsIsOfOrderSix(t *testing.T) {
 
 func TestInterpolantIgnoresTheOrderOfTheVertices(t *testing.T) {
 	p := inside(scalene, 0.2, 0.5)
-	want, _ := must(FromFunctions(scalene, waves(scalene))).Interpolant().At(p)
+	want, _ := testkit.Must(FromFunctions(scalene, waves(scalene))).Interpolant().At(p)
 	for _, pair := range pairs {
 		v := [3]geom.Point{scalene[pair[0]], scalene[pair[1]], scalene[3-pair[0]-pair[1]]}
-		if z, _ := must(FromFunctions(v, waves(v))).Interpolant().At(p); math.Abs(z-want) > 1e-14 {
+		if z, _ := testkit.Must(FromFunctions(v, waves(v))).Interpolant().At(p); math.Abs(z-want) > 1e-14 {
 			t.Errorf("vertices %v: %v, want %v", v, z, want)
 		}
 	}
@@ -213,7 +207,7 @@ func TestInterpolantIgnoresTheOrderOfTheVertices(t *testing.T) {
 func TestBadInput(t *testing.T) {
 	constant := func(a, b, c float64) [3][]Polynomial { return [3][]Polynomial{{{a}}, {{b}}, {{c}}} }
 	failure := func(_ any, err error) error { return err }
-	good := must(FromPolynomials(scalene, constant(1, 1, 1)))
+	good := testkit.Must(FromPolynomials(scalene, constant(1, 1, 1)))
 	for want, err := range map[string]error{
 		"no area":                failure(FromPolynomials([3]geom.Point{{}, {X: 1}, {X: 2}}, constant(1, 1, 1))),
 		"at vertex 1 disagree":   failure(FromPolynomials(scalene, constant(1, 2, 1))),

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/laws"
 	"github.com/splined/splined/internal/testkit/quadkit"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -16,13 +17,6 @@ import (
 )
 
 var onMap = geom.Point{X: 5e5, Y: 5e6}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func rough(sites []geom.Point) (values []float64) {
 	for _, p := range sites {
@@ -34,10 +28,10 @@ func rough(sites []geom.Point) (values []float64) {
 func TestAtFindsEverySiteAndAgreesWithThePatches(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, cells := range []*mesh.Cells{quadkit.Squares(rng, 9, 8, 0.2), quadkit.Triangles(rng, 5, 4, 0.2)} {
-		pair := must(lagrangequad.NewPair(quadkit.Place(quadkit.Scramble(rng, cells, 0.2), 10, onMap)))
+		pair := testkit.Must(lagrangequad.NewPair(quadkit.Place(quadkit.Scramble(rng, cells, 0.2), 10, onMap)))
 		sites := pair.Sites()
 		values := rough(sites)
-		spline := must(pair.Interpolate(values))
+		spline := testkit.Must(pair.Interpolate(values))
 		for i, p := range sites {
 			if got, _, ok := spline.At(p); !ok || !(math.Abs(got-values[i]) < 1e-5) {
 				t.Fatalf("site %d: %v, %v; want %v", i, got, ok, values[i])
@@ -61,8 +55,8 @@ func TestAtFindsEverySiteAndAgreesWithThePatches(t *testing.T) {
 }
 
 func TestAtIsFalseOutside(t *testing.T) {
-	pair := must(lagrangequad.NewPair(&mesh.Cells{Shape: mesh.Triangle, Vertices: []geom.Point3{{}, {X: 1}, {Y: 1}}, Corners: []int32{0, 1, 2}}))
-	spline := must(pair.Interpolate(rough(pair.Sites())))
+	pair := testkit.Must(lagrangequad.NewPair(&mesh.Cells{Shape: mesh.Triangle, Vertices: []geom.Point3{{}, {X: 1}, {Y: 1}}, Corners: []int32{0, 1, 2}}))
+	spline := testkit.Must(pair.Interpolate(rough(pair.Sites())))
 	for _, p := range []geom.Point{{X: 0.75, Y: 0.25 + 1e-12}, {X: -1}, {X: math.NaN()}, {Y: math.Inf(1)}} {
 		if _, _, ok := spline.At(p); ok {
 			t.Errorf("%v is inside", p)
@@ -73,7 +67,7 @@ func TestAtIsFalseOutside(t *testing.T) {
 func TestHermiteReproducesACubicUnderTheCallersColouring(t *testing.T) {
 	f := laws.Polynomial(3)
 	cells := quadkit.Squares(rand.New(rand.NewPCG(3, 4)), 3, 3, 0.2)
-	pair := must(lagrangequad.NewPairWith(cells, lagrangequad.Options{Black: make([]bool, 9), General: true}))
+	pair := testkit.Must(lagrangequad.NewPairWith(cells, lagrangequad.Options{Black: make([]bool, 9), General: true}))
 	if pair.Simplified() || pair.Radius() != 9 {
 		t.Errorf("simplified %v, radius %d", pair.Simplified(), pair.Radius())
 	}
@@ -85,7 +79,7 @@ func TestHermiteReproducesACubicUnderTheCallersColouring(t *testing.T) {
 	for _, p := range pair.InnerSites() {
 		inner = append(inner, f(p).Z)
 	}
-	for patch := range must(pair.Hermite(heights, gradients, inner)).Patches() {
+	for patch := range testkit.Must(pair.Hermite(heights, gradients, inner)).Patches() {
 		if e := laws.Error([]bezier.Triangle{*patch}, f); !(e < 1e-10) {
 			t.Fatalf("error %g", e)
 		}
@@ -95,8 +89,8 @@ func TestHermiteReproducesACubicUnderTheCallersColouring(t *testing.T) {
 func TestBlocksShareOutTheWholeGrid(t *testing.T) {
 	grid := lagrangequad.Grid{Origin: onMap, Step: geom.Point{X: 2, Y: 0.5}, Cells: [2]int{9, 8}}
 	solve := func(low, high [2]int) *lagrangequad.Spline {
-		block := must(grid.Block(low, high))
-		return must(block.Interpolate(rough(block.Sites())))
+		block := testkit.Must(grid.Block(low, high))
+		return testkit.Must(block.Interpolate(rough(block.Sites())))
 	}
 	whole := solve([2]int{}, grid.Cells)
 	parts := []*lagrangequad.Spline{solve([2]int{}, [2]int{4, 8}), solve([2]int{4, 0}, [2]int{9, 3}), solve([2]int{4, 3}, grid.Cells)}
@@ -121,7 +115,7 @@ func TestBlocksShareOutTheWholeGrid(t *testing.T) {
 func TestBadInputIsAnError(t *testing.T) {
 	failure := func(_ any, err error) error { return err }
 	grid := lagrangequad.Grid{Step: geom.Point{X: 1, Y: 1}, Cells: [2]int{1e9, 1e9}}
-	block := must(grid.Block([2]int{}, [2]int{1, 1}))
+	block := testkit.Must(grid.Block([2]int{}, [2]int{1, 1}))
 	values := rough(block.Sites())
 	values[3] = math.NaN()
 	for want, err := range map[string]error{

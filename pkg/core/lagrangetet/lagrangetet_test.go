@@ -6,24 +6,18 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/lagrangetet"
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func rough(p geom.Point3) float64 { return math.Sin(37*p.X + 91*p.Y + 13*p.Z) }
 
 func TestCellPatchesFillTheirCellAndMakeUpTheSpline(t *testing.T) {
 	cells := tetkit.Delaunay(t, tetkit.Scatter(1, 30, tetkit.OnMap, geom.Point3{X: 50, Y: 50, Z: 50}))
-	pair := must(lagrangetet.NewPair(cells))
-	spline := must(pair.Interpolate(tetkit.Values(pair.Sites(), rough)))
+	pair := testkit.Must(lagrangetet.NewPair(cells))
+	spline := testkit.Must(pair.Interpolate(tetkit.Values(pair.Sites(), rough)))
 	var all []tetkit.Patch
 	for cell, plain := range tetkit.Plain(cells) {
 		patches, volume := tetkit.Collect(spline.CellPatches(cell)), 0.0
@@ -46,8 +40,8 @@ func TestCellPatchesFillTheirCellAndMakeUpTheSpline(t *testing.T) {
 func TestBlocksShareOutTheWholeGrid(t *testing.T) {
 	grid := lagrangetet.Grid{Origin: tetkit.OnMap, Step: geom.Point3{X: 2, Y: 4, Z: 0.5}, Cells: [3]int{9, 2, 3}}
 	solve := func(low, high [3]int) *lagrangetet.Spline {
-		block := must(grid.Block(low, high))
-		return must(block.Interpolate(tetkit.Values(block.Sites(), rough)))
+		block := testkit.Must(grid.Block(low, high))
+		return testkit.Must(block.Interpolate(tetkit.Values(block.Sites(), rough)))
 	}
 	whole, west, east := solve([3]int{}, grid.Cells), solve([3]int{}, [3]int{4, 2, 3}), solve([3]int{4}, grid.Cells)
 	for x := 0.0; x <= 18; x++ {
@@ -66,7 +60,7 @@ func TestBlocksShareOutTheWholeGrid(t *testing.T) {
 func TestBadInputIsAnError(t *testing.T) {
 	failure := func(_ any, err error) error { return err }
 	grid := lagrangetet.Grid{Step: geom.Point3{X: 1, Y: 1, Z: 1}, Cells: [3]int{1e9, 1e9, 1e9}}
-	block := must(grid.Block([3]int{}, [3]int{1, 1, 1}))
+	block := testkit.Must(grid.Block([3]int{}, [3]int{1, 1, 1}))
 	values := tetkit.Values(block.Sites(), rough)
 	values[3] = math.NaN()
 	for want, err := range map[string]error{
