@@ -32,7 +32,7 @@ func (s *Spline) At(p geom.Point) (value float64, gradient geom.Point, ok bool) 
 // coefficients are overwritten by the next, so copy what you keep.
 func (s *Spline) Patches() iter.Seq[*bezier.Triangle] { return s.patches(0, s.cells) }
 
-// CellPatches is Patches for one cell: two if it is black, and four if it is white.
+// CellPatches is Patches for one cell: two if it has one diagonal, and four if it has both.
 // A cell that does not exist has none.
 func (s *Spline) CellPatches(cell int) iter.Seq[*bezier.Triangle] {
 	if cell < 0 || cell >= s.cells {

@@ -31,7 +31,7 @@ func (p *Pair) Len() int { return p.pair.Len() }
 func (p *Pair) Radius() int { return 10 }
 
 // Sites returns the interpolation points, cell after cell. There are four for each vertex,
-// and one for each face that has no marked edge, or two.
+// and one on each of the faces that Algorithm 6.1 picks.
 func (p *Pair) Sites() []geom.Point3 { return p.pair.Sites() }
 
 // Interpolate returns the spline that takes the values at Sites (Theorem 7.2). It refuses
