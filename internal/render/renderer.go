@@ -50,9 +50,28 @@ func (r *Renderer) Blocks(ctx context.Context, pool *parallel.Pool, deliver func
 		block *pb.RasterBlock
 		task  int
 	}
+	if err := r.preload(ctx, pool); err != nil {
+		return err
+	}
 	return parallel.Ordered(ctx, pool, parallel.Batch{Tasks: r.Tasks(), TaskMemory: TaskMemory}, func(ctx context.Context, i int, emit func(result) error) error {
 		return r.Run(ctx, i, r.surface.Load, func(block *pb.RasterBlock) error { return emit(result{block, i}) })
 	}, func(got result) error { return deliver(got.block, got.task) })
+}
+
+// preload decodes side by side the few tiles of a small window, which one task would take in turn.
+func (r *Renderer) preload(ctx context.Context, pool *parallel.Pool) error {
+	const few = 4
+	if len(r.tasks) == 0 || len(r.tasks) > few || r.tasks[0].tile != anyTiles {
+		return nil
+	}
+	tiles := r.surface.Meeting(r.frame.Lattice.Centres(r.frame.window()))
+	if len(tiles) > few {
+		return nil
+	}
+	return pool.Each(ctx, parallel.Batch{Tasks: len(tiles)}, func(ctx context.Context, i int) error {
+		_, err := r.surface.Tile(ctx, tiles[i])
+		return err
+	})
 }
 
 // Run paints task i. If the task has a tile to itself, load makes it; otherwise the
