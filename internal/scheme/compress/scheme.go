@@ -33,6 +33,9 @@ func (hierarchy) Resolve(options *pb.Options) error {
 	if !(options.Tolerance > 0) {
 		return fault.Invalidf("options.tolerance", "--tolerance is %g, but must be above zero: it is the largest error allowed at a sample", options.Tolerance)
 	}
+	if d := options.Duplicates; d == pb.Duplicates_DUPLICATES_MIN || d == pb.Duplicates_DUPLICATES_MAX {
+		return fault.Invalidf("options.duplicates", "--duplicates min and max do not apply to compression: the tolerance holds at every point, so none are merged")
+	}
 	return nil
 }
 
