@@ -163,6 +163,11 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 	}
 	summary := newJobSummary(s.Plan, s.Summary)
 	summary.CRS = newCRSSummary(system)
+	if r.coarsen > 0 {
+		const warning = "with --coarsen, the tolerance does not hold"
+		summary.Error, summary.Warnings = nil, append(summary.Warnings, warning)
+		a.notice("warning: " + warning)
+	}
 	return a.withRaster(summary, out), nil
 }
 

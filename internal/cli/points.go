@@ -1,16 +1,20 @@
 package cli
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
 	"github.com/splined/splined/internal/format/csvwrite"
 	"github.com/splined/splined/internal/format/text"
 	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/tile"
 )
 
 func pointsCommand(a *app) *cobra.Command {
 	var flags inputFlags
 	var out csvOutput
+	var exceptions bool
 	c := &cobra.Command{
 		Use:     "points INPUT...",
 		Short:   "Print the samples as they are read, as CSV: x,y,z",
@@ -20,6 +24,9 @@ func pointsCommand(a *app) *cobra.Command {
 		RunE: func(c *cobra.Command, inputs []string) error {
 			if err := out.check(inputs...); err != nil {
 				return err
+			}
+			if exceptions {
+				return a.printExceptions(c.Context(), &out, inputs)
 			}
 			ctx, want := c.Context(), flags.listedColumns()
 			set, err := a.openInput(ctx, inputs, flags, want)
@@ -35,10 +42,40 @@ func pointsCommand(a *app) *cobra.Command {
 			})
 		},
 	}
+	c.Flags().BoolVar(&exceptions, "exceptions", false, "print the points that a compressed .spl keeps because no surface fits them")
 	out.register(c)
 	flags.register(c)
 	flags.registerCRS(c)
 	return c
+}
+
+func (a *app) printExceptions(ctx context.Context, out *csvOutput, inputs []string) error {
+	if len(inputs) != 1 {
+		return usagef("--exceptions takes one .spl file")
+	}
+	s, err := a.openStored(inputs[0], 0)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	return a.writeCSV(ctx, out, columnNames[text.XYZ], func(w *csvwrite.Writer) error {
+		for i := 0; i < len(s.Regions) && s.Summary.Exceptions > 0; i++ {
+			t, err := s.surface.Load(ctx, i)
+			if err != nil {
+				return err
+			}
+			var x, y, z []float64
+			if excepting, ok := t.(tile.Excepting); ok {
+				for _, p := range excepting.Exceptions() {
+					x, y, z = append(x, p.X), append(y, p.Y), append(z, p.Z)
+				}
+			}
+			if err := w.Write(ctx, x, y, z); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // listedColumns returns the set of columns that --columns has as many entries as.

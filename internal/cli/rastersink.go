@@ -1,6 +1,12 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"syscall"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/asciigrid"
 	"github.com/splined/splined/internal/format/geotiff"
@@ -71,7 +77,18 @@ func (s *rasterSink) write(block *pb.RasterBlock) error {
 	return s.writer.Write(wire.Window(block), samples)
 }
 
-func (s *rasterSink) finish(*pb.Summary) error { return s.writer.Commit() }
+func (s *rasterSink) finish(*pb.Summary) error {
+	if err := s.writer.Commit(); err != nil {
+		return err
+	}
+	// GDAL would lay the statistics, place, overviews and mask of the file that was replaced over the new one.
+	for _, sidecar := range []string{".aux.xml", ".ovr", ".msk"} {
+		if err := os.Remove(s.output.path + sidecar); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENAMETOOLONG) {
+			return fmt.Errorf("%s is written, but what described the old one is still there: %w", s.output.path, err)
+		}
+	}
+	return nil
+}
 
 func (s *rasterSink) abort() {
 	if s.writer != nil {

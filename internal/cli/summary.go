@@ -113,7 +113,11 @@ func (s *fitSummary) stored(bytes int64) {
 func (s *fitSummary) describe(t *table) {
 	t.add("samples", "%s, in %s", grouped(s.Samples), describeBounds(s.Bounds))
 	t.addCount("skipped", s.Skipped, "without a height or value (NaN)")
-	t.addCount("duplicates", s.Duplicates, "merged ("+s.Options.Duplicates+")")
+	if s.compressionSummary != nil {
+		t.addCount("duplicates", s.Duplicates, "at the place of another; each is within the tolerance, or an exception")
+	} else {
+		t.addCount("duplicates", s.Duplicates, "merged ("+s.Options.Duplicates+")")
+	}
 	s.CRS.describe(t)
 	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
 	t.addCount("fallbacks", s.Fallbacks, "vertices took a simpler estimate")

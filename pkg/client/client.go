@@ -8,6 +8,7 @@
 package client
 
 import (
+	"strings"
 	"time"
 
 	"google.golang.org/grpc"
@@ -32,8 +33,11 @@ var quickCodec = grpc.ForceCodecV2(rpc.Codec{})
 // New returns a client on a connection that stays the caller's to close.
 func New(conn grpc.ClientConnInterface) *Client { return &Client{api: pb.NewSplineServiceClient(conn)} }
 
-// Dial returns a client of the server at host:port. It connects at the first call.
+// Dial returns a client of the server at host:port, by default port 7447. It connects at the first call.
 func Dial(address string, options ...Option) (*Client, error) {
+	if !strings.Contains(address, ":") {
+		address += ":7447" // gRPC would take 443
+	}
 	var s settings
 	for _, option := range options {
 		if err := option(&s); err != nil {

@@ -18,15 +18,15 @@ import (
 	"github.com/splined/splined/pkg/core/predicate"
 )
 
-// MaxPoints is the most points that one triangulation can number.
-const MaxPoints = 1 << 28
+// maxPoints is the most points that one triangulation can number.
+const maxPoints = 1 << 28
 
 // ErrNoArea says that there are fewer than three distinct points, or all lie on a line.
 var ErrNoArea = errors.New("the points span no area")
 
 // Triangulate triangulates the points, which the result shares. Of equal points, one is used.
 func Triangulate(points []geom.Point) (*mesh.Triangulation, error) {
-	if len(points) >= MaxPoints {
+	if len(points) >= maxPoints {
 		return nil, fmt.Errorf("%d points are too many for one triangulation", len(points))
 	}
 	for v, p := range points {
