@@ -47,12 +47,9 @@ func (l *Layout) Triangles(i int, t tile.Surface, window geom.Rect, yield func(*
 	part := region.Intersect(window)
 	t.Patches(part, func(patch *bezier.Triangle) bool {
 		bounds := patch.Bounds()
-		if !inInterior(bounds, part) && !(touches(patch, part) && (l.Exclusive || l.firstToMeet(i, bounds, func(other geom.Box) bool {
-			return touches(patch, other.XY().Intersect(window))
-		}))) {
-			return true
-		}
-		return yield(patch)
+		meets := func(other geom.Box) bool { return touches(patch, other.XY().Intersect(window)) }
+		own := inInterior(bounds, part) || touches(patch, part) && (l.Exclusive || l.firstToMeet(i, bounds, meets))
+		return !own || yield(patch)
 	})
 }
 
@@ -65,7 +62,8 @@ func (l *Layout) Tetrahedra(i int, t tile.Volume, window geom.Rect, yield func(*
 			return other.Meets(bounds) && !other.XY().Intersect(window).Intersect(bounds.XY()).Empty()
 		}
 		inside := inInterior(bounds.XY(), region.XY()) && region.Min.Z < bounds.Min.Z && bounds.Max.Z < region.Max.Z
-		return !meets(region) || !(inside || l.Exclusive || l.firstToMeet(i, bounds.XY(), meets)) || yield(patch)
+		own := meets(region) && (inside || l.Exclusive || l.firstToMeet(i, bounds.XY(), meets))
+		return !own || yield(patch)
 	})
 }
 
