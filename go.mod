@@ -2,6 +2,8 @@ module github.com/splined/splined
 
 go 1.26.0
 
+ignore node_modules
+
 require (
 	github.com/klauspost/compress v1.20.5
 	github.com/nats-io/jwt/v2 v2.8.3

@@ -2,6 +2,8 @@ module github.com/splined/splined/tools
 
 go 1.26.0
 
+ignore node_modules
+
 require (
 	github.com/mmcloughlin/avo v0.6.0
 	golang.org/x/tools v0.53.0

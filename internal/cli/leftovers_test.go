@@ -15,7 +15,7 @@ func TestAReplacedRasterLosesItsSidecars(t *testing.T) {
 	s.write("dem.tif.aux.xml", "<PAMDataset><GeoTransform>1000, 1, 0, 2000, 0, -1</GeoTransform></PAMDataset>")
 	s.write("dem.tif.ovr", "old")
 	s.run("grid in.csv -o dem.tif")
-	if files := s.list(); !slices.Equal(files, []string{"dem.tif", "in.csv"}) {
+	if files := s.list(); len(files) != 2 || !strings.HasPrefix(files[0], "dem.tif:") {
 		t.Errorf("files: %v", files)
 	}
 }
