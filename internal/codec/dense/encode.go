@@ -6,6 +6,7 @@ import (
 	"github.com/splined/splined/internal/codec/entropy"
 	"github.com/splined/splined/internal/codec/footprint"
 	"github.com/splined/splined/internal/codec/kernel"
+	"github.com/splined/splined/internal/codec/trend"
 )
 
 // Error describes the differences between a block's surface and its own samples: all
@@ -19,6 +20,7 @@ type Error struct {
 type source struct {
 	samples               []float64
 	stride, width, height int
+	plane                 trend.Plane
 	fineness              [Levels]uint64
 	error                 Error
 }
@@ -26,7 +28,7 @@ type source struct {
 // Encode appends the code of a block to dst. samples holds b.Window().Grow(Halo), with NaN
 // for no data. A block without data takes no bytes.
 func Encode(dst []byte, b Block, q Quantiser, samples []float64) ([]byte, Error) {
-	s := &source{samples: samples, stride: b.Width + 1 + 2*Halo, width: b.Width, height: b.Height}
+	s := &source{samples: samples, stride: b.Width + 1 + 2*Halo, width: b.Width, height: b.Height, plane: q.Plane}
 	mask := s.mask()
 	if mask.Empty() {
 		return dst, Error{}
@@ -97,7 +99,7 @@ func (s *source) allWhole() bool {
 }
 
 // extend returns the sample at a node or, in a hole, a height that carries on the ground
-// found within reach in the eight main directions.
+// found within reach in the eight main directions: all of the plane's slope, and half of the rest.
 func (s *source) extend(x, y, reach int) (float64, bool) {
 	if z := s.at(x, y); !math.IsNaN(z) {
 		return z, true
@@ -110,10 +112,11 @@ func (s *source) extend(x, y, reach int) (float64, bool) {
 				if math.IsNaN(near) {
 					continue
 				}
+				rise := s.plane.Rise(float64(d[0]*distance), float64(d[1]*distance))
 				if far := s.at(x+2*d[0]*distance, y+2*d[1]*distance); !math.IsNaN(far) {
-					near += (near - far) / 2
+					near += (near - far + rise) / 2
 				}
-				sum, count = sum+near, count+1
+				sum, count = sum+near-rise, count+1
 			}
 			if count > 0 {
 				return sum / count, true

@@ -6,7 +6,10 @@
 // agree on it to the bit and join C1.
 package dense
 
-import "github.com/splined/splined/pkg/core/geom"
+import (
+	"github.com/splined/splined/internal/codec/trend"
+	"github.com/splined/splined/pkg/core/geom"
+)
 
 const (
 	// Levels is the number of times that the coarsest cells are halved.
@@ -76,8 +79,8 @@ func (b Block) Window() geom.Window {
 type Quantiser struct {
 	// Tolerance is the user's; Bound is that less a margin for rounding.
 	Tolerance, Bound float64
-	// Base is a height in the middle of the raster's.
-	Base float64
+	// Plane is where the coarsest level starts from, over the raster's nodes.
+	Plane trend.Plane
 	// Whole says that the samples' type holds every whole number near the raster's heights.
 	// Only the encoder asks.
 	Whole bool

@@ -18,13 +18,14 @@ func (b *blockCoder) codeRoot() {
 		for i := range l.nx + 1 {
 			k := (j+1)*(l.nx+2) + i + 1
 			guess := counts[k-1] + counts[k-l.nx-2] - counts[k-l.nx-3]
+			base := b.Plane.At(float64(b.X+i*Span), float64(b.Y+j*Span))
 			if b.source != nil {
 				if z, ok := b.source.extend(i*Span, j*Span, b.reach(i*Span, j*Span, Span)); ok {
-					counts[k] = int64(round((z - b.Base) / step))
+					counts[k] = int64(round((z - base) / step))
 				}
 			}
 			counts[k] = guess + b.stream.Int(&b.numbers.root, counts[k]-guess)
-			l.row(planeZ, j)[i] = b.Base + float64(float64(counts[k])*step)
+			l.row(planeZ, j)[i] = base + float64(float64(counts[k])*step)
 			if b.source != nil {
 				b.measureNode(i*Span, j*Span, l.row(planeZ, j)[i])
 			}
@@ -37,11 +38,11 @@ func (b *blockCoder) codeRoot() {
 			l.row(planeDY, j)[i] = (l.row(planeZ, above)[i] - l.row(planeZ, below)[i]) / float64(above-below)
 		}
 	}
-	// No slope across a seam is known yet, and neighbours must agree on it.
+	// Neighbours must agree on the slope across a seam, and so far share only the plane's.
 	for side, isSeam := range b.seams {
 		if s := l.seam(side); isSeam {
 			for k := range s.cells + 1 {
-				l.data[s.index(l, s.slope, k)] = 0
+				l.data[s.index(l, s.slope, k)] = b.Plane.Rise(float64(s.dj*Span), float64(s.di*Span))
 			}
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/splined/splined/internal/codec/entropy"
 	"github.com/splined/splined/internal/codec/leaves"
+	"github.com/splined/splined/internal/codec/trend"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/hierarchy"
 )
@@ -25,8 +26,12 @@ type Frame struct {
 	// the one whose cells hold about a point where points are densest.
 	deepest, typical int
 	// extent is beyond all points.
-	extent      spot
-	bound, base float64
+	extent spot
+	bound  float64
+	// plane is what the corners count from, over the square taken as 1 × 1. relief, which only
+	// the planner has, is about how far the points are from it if it is tilted.
+	plane  trend.Plane
+	relief float64
 
 	// cells are the leaves of the quadtree, in Z order, and Blocks those of them within extent.
 	cells, Blocks []leaves.Place
@@ -62,7 +67,7 @@ func (e edge) halves() [2]edge {
 type corner struct {
 	// level is that of the smallest block that has it.
 	level int
-	// symbols give the height in half bounds above the base, and each slope
+	// symbols give the height in half bounds above the plane, and each slope beyond the plane's
 	// in bounds for cornerBaseline of that block's side.
 	symbols [3]int64
 }
@@ -106,8 +111,9 @@ func (f *Frame) node(s spot, level int) hierarchy.Node {
 	c := f.corners[s]
 	slope := math.Ldexp(f.bound/cornerBaseline, c.level-level)
 	return hierarchy.Node{
-		Z:  f.base + float64(float64(c.symbols[0])*(f.bound/2)),
-		DX: float64(float64(c.symbols[1]) * slope), DY: float64(float64(c.symbols[2]) * slope),
+		Z:  f.plane.At(float64(s.x)/unit, float64(s.y)/unit) + float64(float64(c.symbols[0])*(f.bound/2)),
+		DX: math.Ldexp(f.plane.Tilt.X, -level) + float64(float64(c.symbols[1])*slope),
+		DY: math.Ldexp(f.plane.Tilt.Y, -level) + float64(float64(c.symbols[2])*slope),
 	}
 }
 
@@ -172,7 +178,11 @@ func ParseFrame(data []byte) (*Frame, error) {
 }
 
 func (f *Frame) code(c *entropy.Coder, budget int) error {
-	for _, v := range []*float64{&f.origin.X, &f.origin.Y, &f.bound, &f.base} {
+	floats := []*float64{&f.origin.X, &f.origin.Y, &f.bound, &f.plane.Base}
+	if c.Flag(f.plane.Tilted()) {
+		floats = append(floats, &f.plane.Tilt.X, &f.plane.Tilt.Y)
+	}
+	for _, v := range floats {
 		if *v = c.Float(*v); !(math.Abs(*v) < 1e101) {
 			return entropy.ErrDamaged
 		}

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/splined/splined/internal/codec/leaves"
+	"github.com/splined/splined/internal/codec/trend"
 	"github.com/splined/splined/internal/fault"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/pkg/core/geom"
@@ -31,6 +32,9 @@ func (p *Planner) Plan(ctx context.Context) (*Frame, error) {
 		return nil, err
 	}
 	p.frame = f
+	if err := f.fitTrend(ctx, p.Terrain); err != nil {
+		return nil, err
+	}
 	if err := p.cut(ctx, leaves.Place{}, p.Terrain.Count(), nil, 0); err != nil {
 		return nil, err
 	}
@@ -53,7 +57,7 @@ func newFrame(box geom.Box, bound float64) (*Frame, error) {
 	_, top := math.Frexp(largest)
 	_, exponent := math.Frexp(max(r.Size().X, r.Size().Y))
 	finest := top + 1 - 53 + leastCell
-	f := &Frame{exponent: max(exponent, finest+leastDepth), bound: bound, base: (box.Min.Z + box.Max.Z) / 2}
+	f := &Frame{exponent: max(exponent, finest+leastDepth), bound: bound, plane: trend.Plane{Base: (box.Min.Z + box.Max.Z) / 2}}
 	if top > maxExponent-3 || f.exponent < -maxExponent {
 		return nil, fault.Invalidf("chunk", "coordinates of size %g are beyond what compression takes", largest)
 	}

@@ -20,7 +20,12 @@ func (f *Frame) fitCorner(ctx context.Context, terrain scheme.Terrain, s spot) e
 	if err := terrain.Linear(ctx, at, scheme.Extend, z[:]); err != nil {
 		return err
 	}
-	for k, v := range [3]float64{2 * (z[0] - f.base), (z[2] - z[1]) / 2, (z[4] - z[3]) / 2} {
+	if !f.plane.Tilted() {
+		z[0] -= f.plane.Base
+	} else if err := f.aboveTrend(ctx, terrain, at, z[:]); err != nil {
+		return err
+	}
+	for k, v := range [3]float64{2 * z[0], (z[2] - z[1]) / 2, (z[4] - z[3]) / 2} {
 		c.symbols[k] = int64(math.Round(v / f.bound))
 	}
 	return nil

@@ -45,10 +45,16 @@ func goldens() []golden {
 		points = append(points, geom.Point3{X: 500000 + x, Y: 5000000 + y, Z: math.Round(100*ground(1, x+200, y)) / 100})
 	}
 	points = append(points, points[0].Add(geom.Point3{Z: 5}), points[1].Add(geom.Point3{Z: math.Pi}))
+	hillside := slices.Clone(points[:700])
+	for i, p := range hillside {
+		hillside[i].Z += float64(0.7*(p.X-500000)) - float64(1.3*(p.Y-5000000))
+	}
 	return []golden{
 		{name: "raster", tolerance: 0.004, digest: "6aa2088700270b87", raster: newRaster(645, 19, true, func(x, y float64) float64 { return 300 + holed(1, x, y+50) })},
 		{name: "whole", tolerance: 2, digest: "2427218d2fa1d30c", raster: newRaster(10, 650, true, func(x, y float64) float64 { return math.Round(40 * ground(1, y, x)) })},
 		{name: "points", tolerance: 0.03, digest: "bf56c6f117e34b60", points: points},
+		{name: "tilted-raster", tolerance: 0.1, digest: "6581898efbf6a1c1", raster: newRaster(645, 11, true, func(x, y float64) float64 { return holed(1, x, y+50) + x/4 - float64(9*y) })},
+		{name: "tilted-points", tolerance: 0.1, digest: "550fd979e1785040", points: hillside},
 	}
 }
 

@@ -22,6 +22,7 @@ import (
 //	1 byte     rasterCodec
 //	4 uvarint  columns, rows, and a block's width and height in coarsest cells
 //	9 float64  origin x y, column step x y, row step x y, tolerance, bound, base
+//	2 float64  the plane's rise for each column and row, unless it is level
 //
 // A tile is its block's number as a uvarint, and then the block's code.
 type rasterHeader struct {
@@ -32,10 +33,14 @@ type rasterHeader struct {
 
 const longestSide = 1 << 40
 
+func (h *rasterHeader) tilt() []*float64 {
+	return []*float64{&h.quantiser.Plane.Tilt.X, &h.quantiser.Plane.Tilt.Y}
+}
+
 func (h *rasterHeader) fields() ([]*int, []*float64) {
 	g, l, q := &h.grid, &h.layout, &h.quantiser
 	return []*int{&l.Columns, &l.Rows, &l.Across, &l.Down},
-		[]*float64{&g.Origin.X, &g.Origin.Y, &g.ColumnStep.X, &g.ColumnStep.Y, &g.RowStep.X, &g.RowStep.Y, &q.Tolerance, &q.Bound, &q.Base}
+		[]*float64{&g.Origin.X, &g.Origin.Y, &g.ColumnStep.X, &g.ColumnStep.Y, &g.RowStep.X, &g.RowStep.Y, &q.Tolerance, &q.Bound, &q.Plane.Base}
 }
 
 func (h *rasterHeader) bytes() []byte {
@@ -43,6 +48,9 @@ func (h *rasterHeader) bytes() []byte {
 	counts, numbers := h.fields()
 	for _, count := range counts {
 		data = binary.AppendUvarint(data, uint64(*count))
+	}
+	if h.quantiser.Plane.Tilted() {
+		numbers = append(numbers, h.tilt()...)
 	}
 	for _, number := range numbers {
 		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(*number))
@@ -61,6 +69,9 @@ func parseRasterHeader(data []byte) (*rasterHeader, error) {
 		}
 		*count, data = int(v), data[n:]
 	}
+	if len(data) > 8*len(numbers) {
+		numbers = append(numbers, h.tilt()...)
+	}
 	if len(data) != 8*len(numbers) {
 		return nil, entropy.ErrDamaged
 	}
@@ -78,7 +89,7 @@ func parseRasterHeader(data []byte) (*rasterHeader, error) {
 	return h, nil
 }
 
-func planRaster(job *scheme.Job, raster scheme.Raster) (*scheme.Plan, error) {
+func planRaster(ctx context.Context, job *scheme.Job, raster scheme.Raster) (*scheme.Plan, error) {
 	if job.Options.MaxEdge > 0 {
 		return nil, fault.Invalidf("options.max_edge", "--max-edge is for points; a raster is compressed with its own holes")
 	}
@@ -87,8 +98,12 @@ func planRaster(job *scheme.Job, raster scheme.Raster) (*scheme.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	plane, err := rasterTrend(ctx, raster, bound)
+	if err != nil {
+		return nil, err
+	}
 	h := rasterHeader{grid, dense.NewLayout(grid.Columns, grid.Rows), dense.Quantiser{
-		Tolerance: job.Options.Tolerance, Bound: bound, Base: (box.Min.Z + box.Max.Z) / 2,
+		Tolerance: job.Options.Tolerance, Bound: bound, Plane: plane,
 	}}
 	first := h.layout.Block(0)
 	plan := &scheme.Plan{Exclusive: true, Shared: h.bytes(), TileMemory: first.Memory() + 8*int64(first.Window().Grow(dense.Halo).Cells())}

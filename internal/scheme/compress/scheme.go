@@ -44,7 +44,7 @@ func (hierarchy) Plan(ctx context.Context, job *scheme.Job) (*scheme.Plan, error
 	case nil:
 		return nil, fault.Invalidf("chunk", "compression takes a terrain: points with heights, a raster or a TIN")
 	case scheme.Raster:
-		return planRaster(job, terrain)
+		return planRaster(ctx, job, terrain)
 	}
 	return planPoints(ctx, job)
 }

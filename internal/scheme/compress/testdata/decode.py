@@ -234,7 +234,7 @@ def nodes(nx, ny):
 
 
 class RasterBlock:
-    def __init__(self, data, width, height, seams, tolerance, bound, base):
+    def __init__(self, data, width, height, seams, tolerance, bound, base, tilt, first):
         self.stream, self.seams, self.bound = Stream(data), seams, bound
         self.has, self.whole = self.stream.mask(height + 1), self.stream.raw(1)
         self.tables = {name: [Table(c) for c in range(38)] for name in "XYC"}
@@ -243,7 +243,7 @@ class RasterBlock:
             self.nx, self.ny = -(-width // (2 * self.h)), -(-height // (2 * self.h))
             self.seam_step = bound * 12 / [14, 14, 12, 10, 9, 7, 6][self.level]
             if self.level == 0:
-                self.root(base)
+                self.root(base, tilt, first)
             self.describe()
             f = self.stream.raw(4)
             self.step = max(1, math.floor((2 * math.floor(tolerance) + 1) * 6 / (6 + f) + 0.5)) if self.whole else bound * 12 / (6 + f)
@@ -259,15 +259,15 @@ class RasterBlock:
     def on_seam(self, i, j, nx, ny, sides=range(4)):
         return any(side in self.seams and (j == 0, j == ny, i == 0, i == nx)[side] for side in sides)
 
-    def root(self, base):
+    def root(self, base, tilt, first):
         n, p, nx, ny = defaultdict(int), {}, self.nx, self.ny
         for i, j in nodes(nx, ny):
             n[i, j] = n[i - 1, j] + n[i, j - 1] - n[i - 1, j - 1] + self.stream.int("root")
-            p["Z", i, j] = base + n[i, j] * self.seam_step
+            p["Z", i, j] = base + (tilt[0] * (first[0] + 128 * i) + tilt[1] * (first[1] + 128 * j)) + n[i, j] * self.seam_step
         for i, j in nodes(nx, ny):
             a, b, c, d = max(i - 1, 0), min(i + 1, nx), max(j - 1, 0), min(j + 1, ny)
-            p["DX", i, j] = 0.0 if self.on_seam(i, j, nx, ny, (2, 3)) else (p["Z", b, j] - p["Z", a, j]) / (b - a)
-            p["DY", i, j] = 0.0 if self.on_seam(i, j, nx, ny, (0, 1)) else (p["Z", i, d] - p["Z", i, c]) / (d - c)
+            p["DX", i, j] = 128 * tilt[0] if self.on_seam(i, j, nx, ny, (2, 3)) else (p["Z", b, j] - p["Z", a, j]) / (b - a)
+            p["DY", i, j] = 128 * tilt[1] if self.on_seam(i, j, nx, ny, (0, 1)) else (p["Z", i, d] - p["Z", i, c]) / (d - c)
         self.planes = p
 
     def describe(self):
@@ -355,7 +355,8 @@ def raster(shared, tiles):
         i, j = number % across, number // across
         w, h = min(width, columns + 1 - i * width), min(height, rows + 1 - j * height)
         seams = [side for side, seam in enumerate((j > 0, j < down - 1, i > 0, i < across - 1)) if seam]
-        block = data and RasterBlock(data, w, h, seams, *struct.unpack("<9d", shared)[6:])
+        numbers = struct.unpack("<11d", shared.ljust(88, b"\0"))
+        block = data and RasterBlock(data, w, h, seams, *numbers[6:9], numbers[9:], (i * width, j * height))
         for x, y in nodes(w, h):
             if block and block.has(x, y):
                 heights[(j * height + y - 1) * columns + i * width + x - 1] = block.next["Z", x, y]
@@ -388,7 +389,9 @@ class Frame:
 
     def __init__(self, data):
         s = Stream(data)
+        tilted = s.raw(1)
         self.x, self.y, self.bound, base = s.float(), s.float(), s.float(), s.float()
+        tilt = [s.float() / 2**30 if tilted else 0.0 for _ in "xy"]
         self.unit = 2.0 ** (s.raw(10) - 512 - 30)
         s.raw(5), s.raw(5)
         self.extent = s.raw(31), s.raw(31)
@@ -399,7 +402,8 @@ class Frame:
                 smallest[x + i * size, y + j * size] = min(size, smallest.get((x + i * size, y + j * size), size))
         for place, size in smallest.items():
             n += s.int("height")
-            self.corners[place] = [base + n * (self.bound / 2)] + [s.int("slope") * 16 * self.bound / size for _ in "xy"]
+            plane = base + (tilt[0] * place[0] + tilt[1] * place[1])
+            self.corners[place] = [plane + n * (self.bound / 2)] + [t + s.int("slope") * 16 * self.bound / size for t in tilt]
         self.seams = {}
         for edge in (piece for block in self.blocks for side in self.pinned(*block) for piece in self.pieces(*side)):
             if edge not in self.seams:
