@@ -111,17 +111,26 @@ class Stream:
     def field(self, name, line):
         """Returns the step, in bounds, and the symbols of each level."""
         levels, count, parents, above = [], self.raw(5), [(0, 0)], {}
-        for l in range(count):
-            f, d, final, known, children = self.raw(4), min(l, 15), l == count - 1, {}, []
+        for depth in range(count):
+            f, d, final, known, children = self.raw(4), min(depth, 15), depth == count - 1, {}, []
             for pi, pj in parents:
-                family = [(i, j) for j in (2 * pj, 2 * pj + 1) for i in (2 * pi, 2 * pi + 1) if i <= 2**l and j <= (0 if line else 2**l)]
+                family = [
+                    (i, j)
+                    for j in (2 * pj, 2 * pj + 1)
+                    for i in (2 * pi, 2 * pi + 1)
+                    if i <= 2**depth and j <= (0 if line else 2**depth)
+                ]
                 found = 0
                 for i, j in family:
                     beside = ((i - 1, j) in known) + ((i, j - 1) in known)
-                    if not (found == 0 and (i, j) == family[-1] or self.bit(name, "alive", d, min(found, 2), beside, j % 2)):
+                    if not (
+                        found == 0 and (i, j) == family[-1] or self.bit(name, "alive", d, min(found, 2), beside, j % 2)
+                    ):
                         continue
                     found += 1
-                    left, below, corner, ahead = (known.get(n, 0) for n in ((i - 1, j), (i, j - 1), (i - 1, j - 1), (i + 1, j - 1)))
+                    left, below, corner, ahead = (
+                        known.get(n, 0) for n in ((i - 1, j), (i, j - 1), (i - 1, j - 1), (i + 1, j - 1))
+                    )
                     near = 2 * (abs(left) + abs(below)) + abs(corner) + abs(ahead) + abs(above.get((pi, pj), 0))
                     busy, symbol = min((near + 1).bit_length() // 2, 2), 0
                     if final or self.bit(name, "nonzero", d, busy):
@@ -147,7 +156,10 @@ class Mask:
         return bisect.bisect_right(self.rows[y], x) if 0 <= y < len(self.rows) else 0
 
     def near(self, x, y, reach):
-        return any(self(x - reach, row) or self.passed(x - reach, row) != self.passed(x + reach, row) for row in range(y - reach, y + reach + 1))
+        return any(
+            self(x - reach, row) or self.passed(x - reach, row) != self.passed(x + reach, row)
+            for row in range(y - reach, y + reach + 1)
+        )
 
 
 def token(k):
@@ -190,20 +202,44 @@ def terms(text, over=1):
 
 
 PASSES = [
-    ("X", 1, 0, terms("0.5 Z(0,0 1,0) SX(0,0)"), terms("380 R(0,0 1,0)"), (135, 80),
-     terms("200 sX(0,-1) 80 sX(-1,-1 1,-1) 40 sX(-2,-1 2,-1) 40 P(0,0 1,0) 30 P(0,1 1,1)"),
-     "6 dX(0,-1); -58 SX(0,0); -6 SX(-1,0 1,0); 3 SX(0,-1); 18 CX(0,0 1,0); 8 CX(0,-1 1,-1 0,1 1,1); -15 CY(0,0 1,0)"),
-    ("Y", 0, 1, terms("0.5 Z(0,0 0,1) SY(0,0)"), terms("230 R(0,0 0,1)"), (150, 40),
-     terms("100 sY(0,-1) 40 sY(-1,-1 1,-1) 90 sX(-1,0 0,0 -1,1 0,1) 15 sX(-2,1 1,0 1,1) 20 P(0,0 0,1)"),
-     "-8 dY(0,-1); 8 dX(-1,0 0,1); 8 dX(0,0 -1,1); 8 SX(-1,0 0,1); 8 SX(0,0 -1,1); -50 SY(0,0); -11 SY(0,-1 0,1);"
-     "18 CY(0,0 0,1); 8 CY(-1,0 1,1 1,0 -1,1); -19 CX(0,0 0,1)"),
-    ("C", 1, 1, terms("Z[3 3 3 3] SX[6 0 6 0] SY[6 6 0 0] BX[1 0 -1 0] BY[1 -1 0 0]", 12), terms("115 R(0,0 1,0 0,1 1,1)"), (60, 20),
-     terms("60 sC(0,-1) 30 sC(-1,-1 1,-1) 110 sX(0,0 0,1) 110 sY(0,0 1,0) 23 sX(-1,1 1,1) 23 sY(0,1 1,1)"),
-     "20 dX(0,0 0,1); 20 dY(0,0 1,0); -2 dX(-1,0 1,1) dY(0,-1 1,1); -2 dX(1,0 -1,1) dY(1,-1 0,1);"
-     "-1 dX(0,-1 0,2) dY(-1,0 2,0); -4 SX(0,0 0,1); -4 SY(0,0 1,0)"),
+    (
+        "X",
+        1,
+        0,
+        terms("0.5 Z(0,0 1,0) SX(0,0)"),
+        terms("380 R(0,0 1,0)"),
+        (135, 80),
+        terms("200 sX(0,-1) 80 sX(-1,-1 1,-1) 40 sX(-2,-1 2,-1) 40 P(0,0 1,0) 30 P(0,1 1,1)"),
+        "6 dX(0,-1); -58 SX(0,0); -6 SX(-1,0 1,0); 3 SX(0,-1); "
+        "18 CX(0,0 1,0); 8 CX(0,-1 1,-1 0,1 1,1); -15 CY(0,0 1,0)",
+    ),
+    (
+        "Y",
+        0,
+        1,
+        terms("0.5 Z(0,0 0,1) SY(0,0)"),
+        terms("230 R(0,0 0,1)"),
+        (150, 40),
+        terms("100 sY(0,-1) 40 sY(-1,-1 1,-1) 90 sX(-1,0 0,0 -1,1 0,1) 15 sX(-2,1 1,0 1,1) 20 P(0,0 0,1)"),
+        "-8 dY(0,-1); 8 dX(-1,0 0,1); 8 dX(0,0 -1,1); 8 SX(-1,0 0,1); 8 SX(0,0 -1,1); -50 SY(0,0); -11 SY(0,-1 0,1);"
+        "18 CY(0,0 0,1); 8 CY(-1,0 1,1 1,0 -1,1); -19 CX(0,0 0,1)",
+    ),
+    (
+        "C",
+        1,
+        1,
+        terms("Z[3 3 3 3] SX[6 0 6 0] SY[6 6 0 0] BX[1 0 -1 0] BY[1 -1 0 0]", 12),
+        terms("115 R(0,0 1,0 0,1 1,1)"),
+        (60, 20),
+        terms("60 sC(0,-1) 30 sC(-1,-1 1,-1) 110 sX(0,0 0,1) 110 sY(0,0 1,0) 23 sX(-1,1 1,1) 23 sY(0,1 1,1)"),
+        "20 dX(0,0 0,1); 20 dY(0,0 1,0); -2 dX(-1,0 1,1) dY(0,-1 1,1); -2 dX(1,0 -1,1) dY(1,-1 0,1);"
+        "-1 dX(0,-1 0,2) dY(-1,0 2,0); -4 SX(0,0 0,1); -4 SY(0,0 1,0)",
+    ),
 ]
 
-NEXT = {(line[:2], int(line[3]), int(line[5])): terms(line[6:], 64) for line in """\
+NEXT = {
+    (line[:2], int(line[3]), int(line[5])): terms(line[6:], 64)
+    for line in """\
 DX 0,0   32 DX(0,0)  40 dX(0,0)  -40 dX(-1,0)
 DX 1,0   Z[-48 48 0 0]  DX[-8 -8 0 0]
 DX 0,1   DX[16 0 16 0]  32 BY(0,0)  40 dC(0,0)  -40 dC(-1,0)
@@ -219,7 +255,8 @@ BX 1,1   Z[6 -6 -6 6]  DX[2 2 -2 -2]  DY[1 -1 1 -1]  BX[4 0 4 0]
 BY 0,0   8 BY(0,0)
 BY 1,0   Z[-6 6 6 -6]  DX[-1 -1 1 1]  DY[-2 2 -2 2]  BY[4 4 0 0]
 BY 0,1   8 BY(0,0)
-BY 1,1   Z[6 -6 -6 6]  DX[1 1 -1 -1]  DY[2 -2 2 -2]  BY[4 4 0 0]""".splitlines()}
+BY 1,1   Z[6 -6 -6 6]  DX[1 1 -1 -1]  DY[2 -2 2 -2]  BY[4 4 0 0]""".splitlines()
+}
 
 
 def total(planes, of, i, j):
@@ -246,7 +283,11 @@ class RasterBlock:
                 self.root(base, tilt, first)
             self.describe()
             f = self.stream.raw(4)
-            self.step = max(1, math.floor((2 * math.floor(tolerance) + 1) * 6 / (6 + f) + 0.5)) if self.whole else bound * 12 / (6 + f)
+            self.step = (
+                max(1, math.floor((2 * math.floor(tolerance) + 1) * 6 / (6 + f) + 0.5))
+                if self.whole
+                else bound * 12 / (6 + f)
+            )
             self.next = {("Z", 2 * i, 2 * j): self.planes["Z", i, j] for i, j in nodes(self.nx, self.ny)}
             for side in seams:
                 self.seam(side)
@@ -263,18 +304,29 @@ class RasterBlock:
         n, p, nx, ny = defaultdict(int), {}, self.nx, self.ny
         for i, j in nodes(nx, ny):
             n[i, j] = n[i - 1, j] + n[i, j - 1] - n[i - 1, j - 1] + self.stream.int("root")
-            p["Z", i, j] = base + (tilt[0] * (first[0] + 128 * i) + tilt[1] * (first[1] + 128 * j)) + n[i, j] * self.seam_step
+            p["Z", i, j] = (
+                base + (tilt[0] * (first[0] + 128 * i) + tilt[1] * (first[1] + 128 * j)) + n[i, j] * self.seam_step
+            )
         for i, j in nodes(nx, ny):
             a, b, c, d = max(i - 1, 0), min(i + 1, nx), max(j - 1, 0), min(j + 1, ny)
-            p["DX", i, j] = 128 * tilt[0] if self.on_seam(i, j, nx, ny, (2, 3)) else (p["Z", b, j] - p["Z", a, j]) / (b - a)
-            p["DY", i, j] = 128 * tilt[1] if self.on_seam(i, j, nx, ny, (0, 1)) else (p["Z", i, d] - p["Z", i, c]) / (d - c)
+            p["DX", i, j] = (
+                128 * tilt[0] if self.on_seam(i, j, nx, ny, (2, 3)) else (p["Z", b, j] - p["Z", a, j]) / (b - a)
+            )
+            p["DY", i, j] = (
+                128 * tilt[1] if self.on_seam(i, j, nx, ny, (0, 1)) else (p["Z", i, d] - p["Z", i, c]) / (d - c)
+            )
         self.planes = p
 
     def describe(self):
         p = self.planes
-        sums = [terms(text, 8) for text in ("DX[1 -1 0 0]", "DY[1 0 -1 0]", "2 Z(0,0) -1 Z(-1,0 1,0)", "2 Z(0,0) -1 Z(0,-1 0,1)")]
+        sums = [
+            terms(text, 8)
+            for text in ("DX[1 -1 0 0]", "DY[1 0 -1 0]", "2 Z(0,0) -1 Z(-1,0 1,0)", "2 Z(0,0) -1 Z(0,-1 0,1)")
+        ]
         for i, j in nodes(self.nx, self.ny):
-            for name, of, inside in zip(("SX", "SY", "CX", "CY"), sums, (i < self.nx, j < self.ny, 0 < i < self.nx, 0 < j < self.ny)):
+            for name, of, inside in zip(
+                ("SX", "SY", "CX", "CY"), sums, (i < self.nx, j < self.ny, 0 < i < self.nx, 0 < j < self.ny)
+            ):
                 p[name, i, j] = total(p, of, i, j) if inside else 0.0
             p["R", i, j] = abs(p["CX", i, j]) + abs(p["CY", i, j])
 
@@ -285,20 +337,29 @@ class RasterBlock:
             value = self.stream.int(name, min(sum(sizes).bit_length(), 3))
             sizes[:] = sizes[1], abs(value)
             return value
+
         return read
 
     def seam(self, side):
         p, (name, across, di, dj) = self.planes, ("X", "DY", 1, 0) if side < 2 else ("Y", "DX", 0, 1)
-        old = [(k, side * self.ny) for k in range(self.nx + 1)] if side < 2 else [((side - 2) * self.nx, k) for k in range(self.ny + 1)]
+        old = (
+            [(k, side * self.ny) for k in range(self.nx + 1)]
+            if side < 2
+            else [((side - 2) * self.nx, k) for k in range(self.ny + 1)]
+        )
         read = self.chain("seam")
         for i, j in old[:-1]:
             symbol = read() if self.level < 6 or self.has(2 * i + di, 2 * j + dj) else 0
             p["d" + name, i, j], p["s" + name, i, j] = symbol * self.seam_step, abs(symbol)
-            self.next["Z", 2 * i + di, 2 * j + dj] = (p["Z", i, j] + p["Z", i + di, j + dj]) / 2 + p["S" + name, i, j] + p["d" + name, i, j]
+            self.next["Z", 2 * i + di, 2 * j + dj] = (
+                (p["Z", i, j] + p["Z", i + di, j + dj]) / 2 + p["S" + name, i, j] + p["d" + name, i, j]
+            )
         read = self.chain("across")
         for m in range(2 * len(old) - 1 if self.level < 6 else 0):
             a, b = old[m // 2], old[(m + 1) // 2]
-            self.next[across, a[0] + b[0], a[1] + b[1]] = (p[(across, *a)] + p[(across, *b)]) / 4 + read() * ((3 if self.level == 5 else 8) * self.bound)
+            self.next[across, a[0] + b[0], a[1] + b[1]] = (p[(across, *a)] + p[(across, *b)]) / 4 + read() * (
+                (3 if self.level == 5 else 8) * self.bound
+            )
 
     def read_pass(self, name, x, y, spline, rough, echo, activity, features):
         p, s, h, step, guess = self.planes, self.stream, self.h, self.step, []
@@ -365,6 +426,7 @@ def raster(shared, tiles):
 
 def cell_value(corners, x, y):
     """The value of a cell without bows; corners maps (0 or 1, 0 or 1) to (Z, DX, DY)."""
+
     def edge(a, b):
         return corners[a][0] + (corners[a][1] * (b[0] - a[0]) + corners[a][2] * (b[1] - a[1])) / 3
 
@@ -378,10 +440,22 @@ def cell_value(corners, x, y):
     def far(a):
         return (middle(a, (1 - a[0], a[1])) + middle(a, (a[0], 1 - a[1]))) / 2
 
-    away, along, a, b = min((y, x, (0, 0), (1, 0)), (1 - y, x, (0, 1), (1, 1)), (x, y, (0, 0), (0, 1)), (1 - x, y, (1, 0), (1, 1)))
+    away, along, a, b = min(
+        (y, x, (0, 0), (1, 0)), (1 - y, x, (0, 1), (1, 1)), (x, y, (0, 0), (0, 1)), (1 - x, y, (1, 0), (1, 1))
+    )
     u, v, w = 1 - along - away, along - away, 2 * away
-    return (u**3 * corners[a][0] + v**3 * corners[b][0] + w**3 * (far((0, 0)) + far((1, 1))) / 2 + 6 * u * v * w * middle(a, b)
-            + 3 * (u * v * (u * edge(a, b) + v * edge(b, a)) + u * w * (u * near(a) + w * far(a)) + v * w * (v * near(b) + w * far(b))))
+    return (
+        u**3 * corners[a][0]
+        + v**3 * corners[b][0]
+        + w**3 * (far((0, 0)) + far((1, 1))) / 2
+        + 6 * u * v * w * middle(a, b)
+        + 3
+        * (
+            u * v * (u * edge(a, b) + v * edge(b, a))
+            + u * w * (u * near(a) + w * far(a))
+            + v * w * (v * near(b) + w * far(b))
+        )
+    )
 
 
 class Frame:
@@ -403,7 +477,9 @@ class Frame:
         for place, size in smallest.items():
             n += s.int("height")
             plane = base + (tilt[0] * place[0] + tilt[1] * place[1])
-            self.corners[place] = [plane + n * (self.bound / 2)] + [t + s.int("slope") * 16 * self.bound / size for t in tilt]
+            self.corners[place] = [plane + n * (self.bound / 2)] + [
+                t + s.int("slope") * 16 * self.bound / size for t in tilt
+            ]
         self.seams = {}
         for edge in (piece for block in self.blocks for side in self.pinned(*block) for piece in self.pieces(*side)):
             if edge not in self.seams:
@@ -413,7 +489,9 @@ class Frame:
     def leaves(self, s, x, y, size):
         if not s.raw(1):
             return [(x, y, size)]
-        return [leaf for i, j in nodes(1, 1) for leaf in self.leaves(s, x + i * size // 2, y + j * size // 2, size // 2)]
+        return [
+            leaf for i, j in nodes(1, 1) for leaf in self.leaves(s, x + i * size // 2, y + j * size // 2, size // 2)
+        ]
 
     def pinned(self, x, y, size):
         sides = (x, y, 0, size), (x, y + size, 0, size), (x, y, 1, size), (x + size, y, 1, size)
@@ -441,27 +519,35 @@ class Frame:
             has = (a[0] + b[0]) / 2 + (a[1] - b[1]) / 4, 0.75 * (b[0] - a[0]) - (a[1] + b[1]) / 4, (a[2] + b[2]) / 2
             return [wanted[k] - has[k] for k in order]
         edge = next(e for e in self.pieces(*side) if e[axis] < place[axis] < e[axis] + e[3])
-        l, m = (edge[3] // size).bit_length() - 1, (place[axis] - edge[axis]) // size
-        (step, symbols), (slope_step, slopes) = (field[l] if l < len(field) else (0, {}) for field in self.seams[edge])
-        detail = (step * symbols.get((m, 0), 0), step * (symbols.get((m + 1, 0), 0) - symbols.get((m - 1, 0), 0)) / 2,
-                  slope_step * slopes.get((m, 0), 0) * 2 ** max(6 - l, 0))
+        depth, m = (edge[3] // size).bit_length() - 1, (place[axis] - edge[axis]) // size
+        (step, symbols), (slope_step, slopes) = (
+            field[depth] if depth < len(field) else (0, {}) for field in self.seams[edge]
+        )
+        detail = (
+            step * symbols.get((m, 0), 0),
+            step * (symbols.get((m + 1, 0), 0) - symbols.get((m - 1, 0), 0)) / 2,
+            slope_step * slopes.get((m, 0), 0) * 2 ** max(6 - depth, 0),
+        )
         return [detail[k] * self.bound for k in order]
 
     def height(self, block, field, x, y):
         """Levels add up, so each is evaluated by itself and no cell need be split."""
         x0, y0, side = block
         z = cell_value({(i, j): self.corner((x0 + i * side, y0 + j * side), side) for i, j in nodes(1, 1)}, x, y)
-        for l in range(min(side.bit_length(), 22)):
-            last, size, corners = 2**l, side >> l, {}
-            step, symbols = field[l] if l < len(field) else (0, {})
+        for depth in range(min(side.bit_length(), 22)):
+            last, size, corners = 2**depth, side >> depth, {}
+            step, symbols = field[depth] if depth < len(field) else (0, {})
             ci, cj = min(int(x * last), last - 1), min(int(y * last), last - 1)
             for di, dj in nodes(1, 1):
                 i, j = ci + di, cj + dj
                 place = x0 + i * size, y0 + j * size
                 on = [e for e in self.pinned(*block) if e[1 - e[2]] == place[1 - e[2]]]
                 a, b, c, d = max(i - 1, 0), min(i + 1, last), max(j - 1, 0), min(j + 1, last)
-                own = (symbols.get((i, j), 0), (symbols.get((b, j), 0) - symbols.get((a, j), 0)) / (b - a),
-                       (symbols.get((i, d), 0) - symbols.get((i, c), 0)) / (d - c))
+                own = (
+                    symbols.get((i, j), 0),
+                    (symbols.get((b, j), 0) - symbols.get((a, j), 0)) / (b - a),
+                    (symbols.get((i, d), 0) - symbols.get((i, c), 0)) / (d - c),
+                )
                 corners[di, dj] = self.seam_detail(on[0], place, size) if on else [v * step * self.bound for v in own]
             z += cell_value(corners, x * last - ci, y * last - cj)
         return z
@@ -487,7 +573,9 @@ def points(shared, tiles, at):
         kept += exceptions(s)
         s.close()
         for k, (px, py) in enumerate(at):
-            x, y = ((px - frame.x) / frame.unit - block[0]) / block[2], ((py - frame.y) / frame.unit - block[1]) / block[2]
+            x, y = ((px - frame.x) / frame.unit - block[0]) / block[2], (
+                (py - frame.y) / frame.unit - block[1]
+            ) / block[2]
             if 0 <= x < 1 and 0 <= y < 1 and has(int(x * pixels), int(y * pixels)):
                 heights[k] = frame.height(block, field, x, y)
     return heights, kept
