@@ -167,6 +167,11 @@ func compressSpeed(b *bench) error {
 		return err
 	}
 
+	start, err := b.race(5, []string{b.splinectl, "--version"})
+	if err != nil {
+		return err
+	}
+
 	b.table("Job", "Seconds", "Peak MiB", "Against", "Seconds", "Ratio")
 	row := func(job string, ours usage, peer string, theirs usage, target float64) {
 		b.row(job, number(ours.seconds), number(ours.peakMiB), peer, number(theirs.seconds), atMost(ours.seconds/theirs.seconds, target))
@@ -175,6 +180,7 @@ func compressSpeed(b *bench) error {
 	row("`grid` of that to a plain GeoTIFF", rasters[2], "the same", rasters[0], 3)
 	row("`compress` of the LiDAR tile", points[1], "`grid --cell 0.5` of it", points[0], 2)
 	row(fmt.Sprintf("A 256 × 256 window of %d × %[1]d samples", largeSide), window[0], "`grid` of them all", whole[0], 0.01)
+	b.printf("\nOf the window's time, %s s is the start of the process, as `splinectl --version` shows.\n", number(start[0].seconds))
 	return nil
 }
 

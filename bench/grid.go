@@ -39,7 +39,7 @@ func gridCommands(b *bench, points []geom.Point3) (commands [][]string, outputs 
 <GeometryField encoding="PointFromColumns" x="x" y="y" z="z"/></OGRVRTLayer></OGRVRTDataSource>`), 0o600))
 	gdal := fmt.Sprintf("gdal_grid -q -a linear:radius=0:nodata=-9999 -ot Float32 -co TILED=YES -co COMPRESS=DEFLATE -txe %f %f -tye %f %f -tr %g %[5]g", west, east, south, north, gridCell)
 	region := fmt.Sprintf("-R%f/%f/%f/%f -I%g -r", west, east, south, north, gridCell)
-	gmt := `cd "$(dirname "$1")" && gmt blockmean "$1" -h1 -bo3d ` + region + ` | gmt surface -bi3d ` + region + ` -G"$2"=gd:GTiff`
+	gmt := `cd "$(dirname "$1")" && gmt blockmean "$1" -hi1 -bo3d ` + region + ` | gmt surface -bi3d ` + region + ` -G"$2"=gd:GTiff`
 	cell := fmt.Sprint(gridCell)
 	return [][]string{
 		{b.splinectl, "grid", b.data(lidarTile), "-o", outputs[0], "--cell", cell},
