@@ -10,14 +10,14 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func init() {
-	suites["accuracy"] = suite{page: "performance.md", peers: []string{"scipy"}, run: accuracy}
+	suites["accuracy"] = suite{peers: []string{"scipy"}, run: accuracy}
 }
 
 const lidarTile, shipTracks = "points/ign_lidarhd_pf8.las", "points/baja_bathymetry.csv"

@@ -57,5 +57,5 @@ func (b *bench) runSuite(name string, s suite) error {
 	if err := s.run(b); err != nil || !b.write {
 		return err
 	}
-	return replaceSection(filepath.Join("docs", s.page), name, b.report.String())
+	return replaceSection(filepath.Join("docs", "benchmarks.md"), name, verdicts.ReplaceAllString(b.report.String(), ""))
 }

@@ -12,12 +12,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/splined/splined/internal/cluster"
-	"github.com/splined/splined/internal/cluster/spawn"
-	"github.com/splined/splined/internal/server/quota"
+	"github.com/splined/splined/internal/server/budget"
+	"github.com/splined/splined/internal/server/cluster"
+	"github.com/splined/splined/internal/testkit/spawn"
 )
 
-func init() { suites["cluster"] = suite{page: "cluster.md", run: clusterSuite} }
+func init() { suites["cluster"] = suite{run: clusterSuite} }
 
 // clusterCost is what one job cost a cluster that was started for it.
 type clusterCost struct {
@@ -48,7 +48,7 @@ func clusterSuite(b *bench) error {
 	for _, run := range []struct {
 		job      []string
 		workers  int
-		pageSize quota.Bytes
+		pageSize budget.Bytes
 	}{{grid, 1, usual}, {grid, 3, usual}, {compress, 3, usual}, {fit, 3, usual}, {grid, 3, usual / 4}, {grid, 3, usual * 4}} {
 		name, file := run.job[0], run.job[len(run.job)-1]
 		command := func(output string) []string {
@@ -90,7 +90,7 @@ func clusterCompare(alonePath, clusterPath string) error {
 	return err
 }
 
-func clusterRun(b *bench, workers int, pageSize quota.Bytes, command []string) (c clusterCost, err error) {
+func clusterRun(b *bench, workers int, pageSize budget.Bytes, command []string) (c clusterCost, err error) {
 	defer os.RemoveAll(b.temp("store"))
 	nats, address, err := spawn.NATS(b.temp("nats-server"), b.temp("store"), "-1", "-m", "-1")
 	if err != nil {

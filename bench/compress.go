@@ -10,15 +10,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/splined/splined/internal/codec/dense"
 	"github.com/splined/splined/internal/format/geotiff"
+	"github.com/splined/splined/internal/scheme/compress/dense"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func init() {
-	suites["compress-size"] = suite{page: "compression.md", run: compressSizes}
-	suites["compress-points"] = suite{page: "compression.md", run: compressPoints}
-	suites["compress-speed"] = suite{page: "compression.md", peers: []string{"gdal"}, run: compressSpeed}
+	suites["compress-size"] = suite{run: compressSizes}
+	suites["compress-points"] = suite{run: compressPoints}
+	suites["compress-speed"] = suite{peers: []string{"gdal"}, run: compressSpeed}
 }
 
 // compressPeerFile has the bytes of other codecs' files, beside the folder of real data.
@@ -66,7 +66,8 @@ func compressSizes(b *bench) error {
 	if len(rows) < 2 || !slices.Equal(rows[0], []string{"file", "tolerance", "samples", "lerc_zstd", "zfp", "sz3", "sperr"}) {
 		return fmt.Errorf("%s has other columns than expected", compressPeerFile)
 	}
-	if rows = rows[1:]; b.quick {
+	rows = rows[1:]
+	if b.quick {
 		rows = rows[len(rows)-1:]
 	}
 	var logs, counts [4]float64
@@ -112,7 +113,8 @@ func compressPoints(b *bench) error {
 			bits, exceptions = atMost(c.bitsEach(), 0.8), atMost(100*c.Exceptions/c.Samples, 0.01)
 		}
 		name := strings.Join(append(set[:1:1], set[2:]...), " ")
-		if b.row("`"+name+"`", set[1], number(c.Samples), number(c.Bytes), bits, number(c.Error.RMS), exceptions); b.quick {
+		b.row("`"+name+"`", set[1], number(c.Samples), number(c.Bytes), bits, number(c.Error.RMS), exceptions)
+		if b.quick {
 			break
 		}
 	}

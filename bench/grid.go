@@ -12,15 +12,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/format/geotiff"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/delaunay"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func init() {
-	suites["grid"] = suite{page: "performance.md", peers: []string{"scipy", "gdal", "gmt"}, run: gridRace}
-	suites["triangulation"] = suite{page: "performance.md", peers: []string{"cgal"}, run: triangulationRace}
+	suites["grid"] = suite{peers: []string{"scipy", "gdal", "gmt"}, run: gridRace}
+	suites["triangulation"] = suite{peers: []string{"cgal"}, run: triangulationRace}
 }
 
 const gridCell = 0.5
@@ -143,7 +143,8 @@ func triangulationRace(b *bench) error {
 	for range 9 {
 		start := time.Now()
 		m, err := delaunay.Triangulate(places)
-		if ours = min(ours, time.Since(start).Seconds()); err != nil {
+		ours = min(ours, time.Since(start).Seconds())
+		if err != nil {
 			return err
 		}
 		run, err := b.once(b.temp("cgal"), b.temp("ground"))

@@ -10,10 +10,10 @@ import (
 	"math"
 	"os"
 
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/format/geotiff"
 	"github.com/splined/splined/internal/format/las"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -93,7 +93,7 @@ func mirroredDEM(b *bench, side int) (path string, err error) {
 	}
 	grid.Columns, grid.Rows = side, side
 	path = b.temp(fmt.Sprintf("mirrored-%d.tif", side))
-	out, err := geotiff.Create(path, grid, geotiff.Options{CRS: tile.Info().CRS, Codec: geotiff.None})
+	out, err := geotiff.Create(path, grid, geotiff.Options{CRS: tile.Info().CRS, Compression: geotiff.None})
 	if err != nil {
 		return "", err
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 func init() {
-	suites["machine"] = suite{page: "performance.md", peers: []string{"scipy", "gdal", "gmt", "cgal"}, run: describeMachine}
+	suites["machine"] = suite{peers: []string{"scipy", "gdal", "gmt", "cgal"}, run: describeMachine}
 }
 
 func describeMachine(b *bench) error {

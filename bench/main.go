@@ -13,9 +13,8 @@ import (
 )
 
 // A suite measures one subject. Its report replaces the text between
-// <!-- bench:NAME --> and <!-- /bench --> in its page.
+// <!-- bench:NAME --> and <!-- /bench --> in docs/benchmarks.md, or else is added at the end.
 type suite struct {
-	page  string
 	peers []string // keys of the table in peers.go
 	run   func(b *bench) error
 }

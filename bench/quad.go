@@ -6,15 +6,15 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/splined/splined/internal/quadspline"
+	"github.com/splined/splined/internal/scheme/lagrange/quadspline"
 	"github.com/splined/splined/internal/testkit/quadkit"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
 func init() {
-	suites["quad-speed"] = suite{page: "lagrange-quad.md", run: quadSpeed}
-	suites["quad-terrain"] = suite{page: "lagrange-quad.md", run: quadTerrain}
+	suites["quad-speed"] = suite{run: quadSpeed}
+	suites["quad-terrain"] = suite{run: quadTerrain}
 }
 
 // quadWork does one mesh's second stage, and returns the number of cells.

@@ -15,11 +15,11 @@ import (
 
 	"github.com/splined/splined/internal/format/las"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 )
 
 func init() {
-	suites["read-points"] = suite{page: "formats-points.md", peers: []string{"laz-perf"}, run: func(b *bench) error {
+	suites["read-points"] = suite{peers: []string{"laz-perf"}, run: func(b *bench) error {
 		if err := pointsLAZ(b); err != nil {
 			return err
 		}
@@ -64,7 +64,8 @@ func pointsTime(b *bench, cores int, open func() (source.Points, error)) (points
 		if err := errors.Join(err, file.Close()); err != nil {
 			return best, err
 		}
-		if r.seconds = time.Since(start).Seconds(); r.seconds < best.seconds {
+		r.seconds = time.Since(start).Seconds()
+		if r.seconds < best.seconds {
 			best = r
 		}
 	}

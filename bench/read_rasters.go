@@ -12,7 +12,7 @@ import (
 )
 
 func init() {
-	suites["read-rasters"] = suite{page: "formats-rasters.md", peers: []string{"gdal"}, run: func(b *bench) error {
+	suites["read-rasters"] = suite{peers: []string{"gdal"}, run: func(b *bench) error {
 		side, vastSide := "4096", 32000
 		if b.quick {
 			side, vastSide = "1024", 4000

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 )
 
@@ -20,6 +21,9 @@ func (b *bench) table(headings ...string) {
 }
 
 func (b *bench) row(cells ...string) { b.printf("| %s |\n", strings.Join(cells, " | ")) }
+
+// verdicts finds what judge adds to a figure. That is for whoever runs a suite; the manual has only the figures.
+var verdicts = regexp.MustCompile(` \(target [^)]*\)`)
 
 // atLeast shows a figure beside its target.
 func atLeast(figure, target float64) string { return judge(figure, "≥", target, figure >= target) }
@@ -48,6 +52,9 @@ func replaceSection(page, name, report string) error {
 		return err
 	}
 	open, end := "<!-- bench:"+name+" -->", "<!-- /bench -->"
+	if !strings.Contains(string(text), open) {
+		text = fmt.Appendf(text, "\n## %s\n\n%s%s\n", name, open, end)
+	}
 	before, rest, opened := strings.Cut(string(text), open)
 	_, after, closed := strings.Cut(rest, end)
 	if !opened || !closed {

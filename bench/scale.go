@@ -12,9 +12,9 @@ import (
 )
 
 func init() {
-	suites["cores"] = suite{page: "performance.md", run: scaleCores}
-	suites["layouts"] = suite{page: "performance.md", run: scaleLayouts}
-	suites["large"] = suite{page: "performance.md", run: scaleLarge}
+	suites["cores"] = suite{run: scaleCores}
+	suites["layouts"] = suite{run: scaleLayouts}
+	suites["large"] = suite{run: scaleLarge}
 }
 
 // sized shrinks an input for a quick run.

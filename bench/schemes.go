@@ -17,8 +17,8 @@ import (
 )
 
 func init() {
-	suites["schemes-error"] = suite{page: "schemes.md", run: schemesError}
-	suites["schemes-speed"] = suite{page: "schemes.md", run: schemesSpeed}
+	suites["schemes-error"] = suite{run: schemesError}
+	suites["schemes-speed"] = suite{run: schemesSpeed}
 }
 
 // schemesChoice is a row of the tables. In its flags, H stands for a mesh size.

@@ -19,7 +19,7 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-func init() { suites["schemes-picture"] = suite{page: "schemes.md", run: schemesPicture} }
+func init() { suites["schemes-picture"] = suite{run: schemesPicture} }
 
 const schemesSide, schemesCaption, schemesGap = 250, 18, 6
 

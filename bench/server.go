@@ -13,11 +13,11 @@ import (
 	"time"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/servertest"
 	"github.com/splined/splined/pkg/client"
 )
 
-func init() { suites["server"] = suite{page: "server.md", run: benchServer} }
+func init() { suites["server"] = suite{run: benchServer} }
 
 func benchServer(b *bench) error {
 	b.table("On loopback", "Ingest, million points a second", "The main job, remote ÷ in-process", "1,000 points, median ms")
@@ -126,7 +126,8 @@ func serverIngest(b *bench, c *client.Client) (float64, error) {
 			}
 		}})
 		took := time.Since(start)
-		if cancel(); client.Field(err) != "chunk" {
+		cancel()
+		if client.Field(err) != "chunk" {
 			return 0, errors.Join(errors.New("the upload did not end at its bad chunk"), err)
 		}
 		rates[i] = float64(count*perChunk) / took.Seconds()

@@ -14,21 +14,21 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/stage"
-	"github.com/splined/splined/internal/scheme/tet"
+	"github.com/splined/splined/internal/scheme/lagrange/tet"
+	"github.com/splined/splined/internal/scheme/lagrange/tetspline"
+	"github.com/splined/splined/internal/scheme/secondstage"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/tetkit"
-	"github.com/splined/splined/internal/tetspline"
-	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/delaunay3"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func init() {
-	suites["tet-delaunay"] = suite{page: "volumes.md", peers: []string{"scipy"}, run: tetDelaunay}
-	suites["tet-speed"] = suite{page: "volumes.md", run: tetSpeed}
-	suites["tet-data"] = suite{page: "volumes.md", run: tetData}
+	suites["tet-delaunay"] = suite{peers: []string{"scipy"}, run: tetDelaunay}
+	suites["tet-speed"] = suite{run: tetSpeed}
+	suites["tet-data"] = suite{run: tetData}
 }
 
 var tetUnit = geom.Point3{X: 1, Y: 1, Z: 1}
@@ -135,7 +135,7 @@ func tetSpeed(b *bench) error {
 // tetRegular times a regular mesh in tiles, halos included. A plane stands for the first stage.
 func tetRegular(side int) (seconds float64, err error) {
 	runtime.GC()
-	lattice, start := stage.Lattice{Step: [3]float64{1, 1, 1}, Cells: [3]int{side, side, side}}, time.Now()
+	lattice, start := secondstage.Lattice{Step: [3]float64{1, 1, 1}, Cells: [3]int{side, side, side}}, time.Now()
 	for _, region := range lattice.Regions(engine.DefaultTilePoints / 6) {
 		block := lattice.Block(region)
 		pair, err := tetspline.Grid(lattice).Pair(block.Min, block.Max)
@@ -181,7 +181,7 @@ func tetJob(options *pb.Options, input *scheme.Input) (seconds float64, err erro
 		start = time.Now()
 	}
 	for i, region := range plan.Regions {
-		fitted, _, err := fit(ctx, i)
+		fitted, _, err := fit(ctx, i, nil)
 		if err != nil {
 			return 0, err
 		}

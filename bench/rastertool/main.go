@@ -14,7 +14,7 @@ import (
 	"strconv"
 
 	"github.com/splined/splined/internal/format/geotiff"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -41,7 +41,7 @@ func run(args []string) error {
 		return err
 	}
 	grid := geom.Grid{Columns: side, Rows: side, ColumnStep: geom.Point{X: 1}, RowStep: geom.Point{Y: -1}}
-	w, err := geotiff.Create(args[3], grid, geotiff.Options{Codec: codec})
+	w, err := geotiff.Create(args[3], grid, geotiff.Options{Compression: codec})
 	if err != nil {
 		return err
 	}
@@ -52,13 +52,13 @@ func run(args []string) error {
 	return w.Commit()
 }
 
-func copyRaster(from, to string, codec geotiff.Codec) error {
+func copyRaster(from, to string, codec geotiff.Compression) error {
 	r, err := geotiff.Open(from)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	w, err := geotiff.Create(to, r.Grid(), geotiff.Options{CRS: r.Info().CRS, Codec: codec})
+	w, err := geotiff.Create(to, r.Grid(), geotiff.Options{CRS: r.Info().CRS, Compression: codec})
 	if err != nil {
 		return err
 	}

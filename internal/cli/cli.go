@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/server/quota"
-	"github.com/splined/splined/internal/version"
+	"github.com/splined/splined/internal/protocol/version"
+	"github.com/splined/splined/internal/server/budget"
 	"github.com/splined/splined/pkg/client"
 	"github.com/splined/splined/pkg/parallel"
 )
@@ -36,6 +36,7 @@ const (
 // app is one run of the program, with the flags that all commands share.
 type app struct {
 	stdout, stderr io.Writer
+	root           *cobra.Command
 	progress       *progress
 	started        time.Time
 	// process is nil unless the run has the process to itself.
@@ -45,7 +46,7 @@ type app struct {
 
 	remote     remoteFlags
 	workers    int
-	memory     quota.Bytes
+	memory     budget.Bytes
 	json       bool
 	quiet      bool
 	cpuProfile string
@@ -58,9 +59,9 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 func (a *app) run(ctx context.Context, args []string) int {
 	a.started, a.progress = time.Now(), &progress{out: a.stderr}
-	root := a.rootCommand()
-	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
-	command, err := root.ExecuteContextC(ctx)
+	a.root = a.rootCommand()
+	a.root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
+	command, err := a.root.ExecuteContextC(ctx)
 	a.progress.stop()
 	_, misused := errors.AsType[usageError](err)
 	switch {
@@ -69,10 +70,10 @@ func (a *app) run(ctx context.Context, args []string) int {
 	case ctx.Err() != nil:
 		fmt.Fprintln(a.stderr, "splinectl: interrupted")
 	case misused || !a.parsed:
-		fmt.Fprintf(a.stderr, "splinectl: %s\nRun '%s --help' for usage.\n", printable(err.Error()), command.CommandPath())
+		fmt.Fprintf(a.stderr, "splinectl: %s\nRun '%s --help' for usage.\n", a.worded(err.Error()), command.CommandPath())
 		return statusUsage
 	default:
-		fmt.Fprintf(a.stderr, "splinectl: %s\n", printable(client.Describe(err)))
+		fmt.Fprintf(a.stderr, "splinectl: %s\n", a.worded(client.Describe(err)))
 	}
 	return statusFailed
 }
@@ -99,7 +100,7 @@ func (a *app) rootCommand() *cobra.Command {
 	a.remote.register(flags)
 	flags.IntVar(&a.workers, "workers", 0, "the most tiles worked on at once (default: one a core)")
 	flags.Var(&a.memory, "memory", "the memory to work in, such as 256MiB or 4GiB")
-	flags.Lookup("memory").DefValue = quota.Bytes(engine.DefaultMemory).String()
+	flags.Lookup("memory").DefValue = budget.Bytes(engine.DefaultMemory).String()
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress, notices or summary on stderr")
 	flags.StringVar(&a.cpuProfile, "cpuprofile", "", "write a CPU profile to this file")
 	flags.Lookup("cpuprofile").Hidden = true
@@ -135,9 +136,12 @@ func (a *app) pool() *parallel.Pool { return parallel.NewPool(a.cores(), a.budge
 // notice tells the user something on stderr.
 func (a *app) notice(message string) {
 	if !a.quiet {
-		a.progress.println("splinectl: " + printable(message))
+		a.progress.println("splinectl: " + a.worded(message))
 	}
 }
+
+// worded makes a message fit for the terminal.
+func (a *app) worded(message string) string { return printable(withFlags(a.root, message)) }
 
 // usageError is a command line that cannot be right, whatever the files hold.
 type usageError struct{ error }

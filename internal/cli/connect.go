@@ -53,7 +53,8 @@ func (r *remoteFlags) token() (string, error) {
 		return "", err
 	}
 	for line := range strings.Lines(string(data)) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' {
 			return line, nil
 		}
 	}

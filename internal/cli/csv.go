@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/splined/splined/internal/format/csvwrite"
+	"github.com/splined/splined/internal/format/table/csvwrite"
 )
 
 // csvOutput is the -o flag of a command that prints CSV.

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/demo"
+	"github.com/splined/splined/internal/cli/demo"
 )
 
 const (

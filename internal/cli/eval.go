@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/splined/splined/internal/format/csvwrite"
+	"github.com/splined/splined/internal/derive/query"
+	"github.com/splined/splined/internal/format/table/csvwrite"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/query"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 )
 
 // evalRun is a command line of eval.
@@ -47,10 +47,11 @@ func (a *app) eval(ctx context.Context, r *evalRun, path string, queries []strin
 	}
 	defer s.Close()
 	evaluator, want, names := a.evaluator(s), text.XY, columnNames[text.XYZGradient]
-	switch evaluator.Derivatives = 1; {
-	case s.volume() && r.hessian:
+	evaluator.Derivatives = 1
+	switch {
+	case s.surface.Scheme.Volume && r.hessian:
 		return usagef("--hessian is for surfaces, and %s is a volume", path)
-	case s.volume():
+	case s.surface.Scheme.Volume:
 		want, names = text.XYZ, []string{"x", "y", "z", "value", "dx", "dy", "dz"}
 	case r.hessian:
 		evaluator.Derivatives, names = 2, columnNames[text.XYZHessian]
@@ -73,5 +74,5 @@ func (a *app) eval(ctx context.Context, r *evalRun, path string, queries []strin
 }
 
 func (a *app) evaluator(s *stored) *query.Evaluator {
-	return &query.Evaluator{Surface: s.surface, Volume: s.volume(), Window: s.window(), Pool: a.pool(), Memory: a.budget() / 4}
+	return &query.Evaluator{Surface: s.surface, Pool: a.pool(), Memory: a.budget() / 4}
 }

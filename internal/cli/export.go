@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/splined/splined/internal/format/jsonl"
+	"github.com/splined/splined/internal/derive/tessellate"
 	"github.com/splined/splined/internal/format/meshwrite"
-	"github.com/splined/splined/internal/tessellate"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/format/table/jsonl"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -88,7 +88,7 @@ func (a *app) export(ctx context.Context, r *exportRun, path string) (*exportSum
 		return nil, err
 	}
 	defer s.Close()
-	summary, window := new(exportSummary), s.window().Intersect(wire.Rect(r.spec.Bounds))
+	summary, window := new(exportSummary), s.surface.Window.Intersect(wire.Rect(r.spec.Bounds))
 	switch r.output.extension() {
 	case ".png":
 		err = a.exportPicture(ctx, r, s, summary)
@@ -116,7 +116,7 @@ const pictureSide = 1400
 
 func (a *app) exportPicture(ctx context.Context, r *exportRun, s *stored, summary *exportSummary) error {
 	if r.spec.Cell == 0 {
-		extent := wire.Rect(s.Plan.Bounds).Intersect(s.window())
+		extent := wire.Rect(s.Plan.Bounds).Intersect(s.surface.Window)
 		if r.spec.Bounds != nil {
 			extent = wire.Rect(r.spec.Bounds)
 		}
@@ -152,8 +152,9 @@ func (a *app) exportMesh(ctx context.Context, r *exportRun, s *stored, window ge
 		return nil
 	}
 	var counts meshwrite.Counts
-	switch r.mesh.CRS = s.header.Crs; {
-	case !s.volume():
+	r.mesh.CRS = s.header.Crs
+	switch {
+	case !s.surface.Scheme.Volume:
 		counts, err = meshwrite.Surface(ctx, r.output.path, func(yield func(*bezier.Triangle) error) error { return pass(yield, nil) }, r.mesh)
 	case r.output.extension() != ".vtu" || r.mesh.Local:
 		return usagef("%s is a volume: it exports to .jsonl, to .vtu without --local, or with --slice to .png", s.path)

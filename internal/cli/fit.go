@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/surface/spl"
 )
 
 // fitRun is a command line of fit or compress.
@@ -70,13 +70,7 @@ func (a *app) fitAndSummarise(ctx context.Context, r *fitRun, inputs []string) e
 func (a *app) fit(ctx context.Context, r *fitRun, inputs []string) (*jobSummary, error) {
 	header := r.header(pb.Output_OUTPUT_COMPACT)
 	header.Window = r.window
-	if err := r.check(header, inputs); err != nil {
-		return nil, err
-	}
-	if err := r.output.require(r.files(inputs)...); err != nil {
-		return nil, err
-	}
-	j, err := a.openJob(ctx, &r.fitFlags, header, inputs)
+	j, err := a.startJob(ctx, &r.fitFlags, header, inputs, &r.output)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/scheme/catalog"
 )
 
 // fitFlags are the flags of the commands that run a job.
@@ -43,7 +44,7 @@ func (f *fitFlags) register(c *cobra.Command, schemes bool) {
 
 func (f *fitFlags) registerSchemes(c *cobra.Command) {
 	o := &f.options
-	enumFlag(c, &o.Scheme, "scheme", "%s (default clough-tocher)", valuesOf(pb.Scheme_SCHEME_HIERARCHY))
+	enumFlag(c, &o.Scheme, "scheme", "%s (default clough-tocher)", catalog.Schemes(func(e catalog.Entry) bool { return !e.Compressed }))
 	enumFlag(c, &o.Gradients, "gradients", "where derivatives come from: %s (default quadratic)", valuesOf[pb.Gradients]())
 	enumFlag(c, &o.Overshoot, "overshoot", "leaving the range of the nearby data: %s; forbid needs powell-sabin (default limit)", valuesOf[pb.Overshoot]())
 	enumFlag(c, &f.energy.Element, "energy-element", "whose bending energy is least: %s (default: the nearest to the scheme)",

@@ -4,20 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
-	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/format/geotiff"
-	"github.com/splined/splined/internal/input"
-	"github.com/splined/splined/internal/render"
-	"github.com/splined/splined/internal/wire"
-	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // gridRun is a command line of grid.
@@ -25,7 +21,7 @@ type gridRun struct {
 	fitFlags
 	output  output
 	spec    pb.RasterSpec
-	codec   geotiff.Codec
+	codec   geotiff.Compression
 	coarsen int
 }
 
@@ -49,7 +45,7 @@ func gridCommand(a *app) *cobra.Command {
 	r.registerRaster(c)
 	boundsFlag(c, &r.spec.Bounds, "the outer edges (default: the data's extent, or the input raster's grid)")
 	enumFlag(c, &r.spec.SampleType, "type", "%s (default float32; float64 to restore a compressed float64 raster)", valuesOf[pb.SampleType]())
-	codecs := []geotiff.Codec{geotiff.Deflate, geotiff.Zstd, geotiff.None}
+	codecs := []geotiff.Compression{geotiff.Deflate, geotiff.Zstd, geotiff.None}
 	choiceFlag(c, "codec", "the GeoTIFF's compression: %s (default deflate)", []string{"deflate", "zstd", "none"}, func(i int) { r.codec = codecs[i] })
 	a.jsonFlag(c)
 	r.register(c, true)
@@ -100,13 +96,7 @@ func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, 
 func (a *app) gridSamples(ctx context.Context, r *gridRun, inputs []string) (*jobSummary, error) {
 	header := r.header(pb.Output_OUTPUT_RASTER)
 	header.Raster = &r.spec
-	if err := r.check(header, inputs); err != nil {
-		return nil, err
-	}
-	if err := r.output.require(r.files(inputs)...); err != nil {
-		return nil, err
-	}
-	j, err := a.openJob(ctx, &r.fitFlags, header, inputs)
+	j, err := a.startJob(ctx, &r.fitFlags, header, inputs, &r.output)
 	if err != nil {
 		return nil, err
 	}
@@ -133,32 +123,16 @@ func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
 }
 
 func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummary, error) {
-	spec, system := s.completeSpec(&r.spec), cmp.Or(s.header.Crs, r.input.CRS)
-	if err := render.CheckSpec(spec, s.volume()); err != nil {
-		return nil, usageError{err}
-	}
+	system := cmp.Or(s.surface.Header.Crs, r.input.CRS)
 	if r.input.CRS != nil && !crs.Same(system, r.input.CRS) {
 		return nil, fmt.Errorf("%s is in %s, but --crs says %s; --crs never reprojects", s.path, crs.Name(system), crs.Name(r.input.CRS))
 	}
-	frame, err := s.frame(spec)
-	if err != nil {
-		return nil, err
+	s.surface.Header.Crs = system
+	if err := render.CheckSpec(&r.spec, s.surface.Scheme.Volume); err != nil {
+		return nil, usageError{err}
 	}
 	out := &rasterSink{output: &r.output, codec: r.codec}
-	defer out.abort()
-	if err := out.create(frame.Grid, spec, system); err != nil {
-		return nil, err
-	}
-	renderer := render.New(s.surface, frame, spec, system)
-	err = renderer.Blocks(ctx, a.pool(), func(block *pb.RasterBlock, done int) error {
-		a.progress.show("gridding", float64(done+1)/float64(renderer.Tasks()))
-		blankOutside(s.window(), frame.Grid, block)
-		return out.write(block)
-	})
-	if err == nil {
-		err = out.finish(nil)
-	}
-	if err != nil {
+	if err := a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: s.restoring(&r.spec)}, out); err != nil {
 		return nil, err
 	}
 	summary := newJobSummary(s.Plan, s.Summary)
@@ -171,45 +145,11 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 	return a.withRaster(summary, out), nil
 }
 
-// completeSpec fills in the defaults for a raster of a stored surface.
-func (s *stored) completeSpec(given *pb.RasterSpec) *pb.RasterSpec {
+// restoring gives a compressed raster its own sample type, since a narrower one could break the tolerance.
+func (s *stored) restoring(given *pb.RasterSpec) *pb.RasterSpec {
 	spec := proto.CloneOf(given)
-	spec.Layer = cmp.Or(spec.Layer, pb.Layer_LAYER_HEIGHT)
-	if s.compressed() && spec.Layer == pb.Layer_LAYER_HEIGHT {
-		// Rounding to a narrower type than the input's could break the tolerance.
+	if s.surface.Scheme.Compressed && spec.Layer <= pb.Layer_LAYER_HEIGHT {
 		spec.SampleType = cmp.Or(spec.SampleType, s.header.RasterInput.GetSampleType())
 	}
-	spec.SampleType = cmp.Or(spec.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
 	return spec
-}
-
-// frame settles the grid. By default, a file that was fitted for a window gives that window.
-func (s *stored) frame(spec *pb.RasterSpec) (render.Frame, error) {
-	subject := render.Subject{Bounds: wire.Rect(s.Plan.Bounds), Samples: s.Plan.Samples, Raster: s.header.RasterInput.GetGrid()}
-	if spec.Bounds == nil && s.header.Window != nil {
-		spec = proto.CloneOf(spec)
-		spec.Bounds = s.header.Window
-	}
-	frame, err := render.NewFrame(spec, subject, engine.DefaultLimits.MaxRasterCells)
-	if err != nil {
-		return frame, fmt.Errorf("%s: %w", s.path, err)
-	}
-	return frame, nil
-}
-
-// blankOutside hides what a file that was fitted for a window happens to hold beyond it, which depends on the tiling.
-func blankOutside(window geom.Rect, grid geom.Grid, block *pb.RasterBlock) {
-	w := wire.Window(block)
-	if window.Covers(grid.Centres(w)) {
-		return
-	}
-	for i := range len(block.Float32Samples) + len(block.Float64Samples) {
-		switch {
-		case window.Contains(grid.Centre(w.Column+i%w.Columns, w.Row+i/w.Columns)):
-		case len(block.Float32Samples) > 0:
-			block.Float32Samples[i] = float32(math.NaN())
-		default:
-			block.Float64Samples[i] = math.NaN()
-		}
-	}
 }

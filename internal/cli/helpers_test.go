@@ -15,10 +15,10 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/cli"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/geotiff"
-	"github.com/splined/splined/internal/format/rasterio/rastertest"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

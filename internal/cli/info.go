@@ -7,10 +7,11 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/format/spl"
-	"github.com/splined/splined/internal/input"
-	"github.com/splined/splined/internal/source"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -85,7 +86,7 @@ func (a *app) storedInfo(file input.File) (*storedInfo, error) {
 func newStoredInfo(file input.File, f *spl.File) *storedInfo {
 	header := f.Plan.Header
 	info := &storedInfo{fileInfo: newFileInfo(file, "splined"), Version: f.Version, fitSummary: newFitSummary(f.Plan, f.Summary)}
-	if isVolume(header.Options) {
+	if catalog.Of(header.Options).Volume {
 		info.Kind = "volume"
 	}
 	if header.Window == nil {

@@ -11,9 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/scheme/catalog"
 )
 
 // inputFlags choose what is read from the INPUT files.
@@ -46,7 +47,8 @@ func (f *inputFlags) registerCRS(c *cobra.Command) {
 }
 
 func (f *inputFlags) parseClasses(list string) error {
-	if f.Classes, f.AllClasses = nil, strings.EqualFold(list, "all"); f.AllClasses {
+	f.Classes, f.AllClasses = nil, strings.EqualFold(list, "all")
+	if f.AllClasses {
 		return nil
 	}
 	for field := range strings.SplitSeq(list, ",") {
@@ -61,18 +63,11 @@ func (f *inputFlags) parseClasses(list string) error {
 
 // columnsFor returns the columns that a fit needs.
 func columnsFor(options *pb.Options) text.Want {
-	switch {
-	case isVolume(options):
+	if catalog.Of(options).Volume {
 		return text.XYZValue
-	case options.Gradients != pb.Gradients_GRADIENTS_GIVEN:
-		return text.XYZ
-	case options.Scheme == pb.Scheme_SCHEME_QUINTIC || options.Parameters == 12:
-		return text.XYZHessian
 	}
-	return text.XYZGradient
+	return [...]text.Want{text.XYZ, text.XYZGradient, text.XYZHessian}[catalog.GivenOrder(options)]
 }
-
-func isVolume(options *pb.Options) bool { return options.GetScheme() == pb.Scheme_SCHEME_LAGRANGE_TET }
 
 // columnNames are the headers of each set of columns.
 var columnNames = map[text.Want][]string{

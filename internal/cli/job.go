@@ -10,12 +10,11 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/format/meshread"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/input"
-	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme/catalog"
-	"github.com/splined/splined/internal/wire"
 	"github.com/splined/splined/pkg/client"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -37,14 +36,10 @@ func (f *fitFlags) check(header *pb.FitHeader, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	entry, err := catalog.Lookup(resolved.Options.Scheme)
-	if err != nil {
-		return err
-	}
-	_, sited := entry.Scheme.(scheme.Sited)
+	entry := catalog.Of(resolved.Options)
 	name, sized := wire.Name(resolved.Options.Scheme), len(resolved.Options.MeshSize) > 0
 	switch {
-	case f.values != "" && !sited:
+	case f.values != "" && !entry.ChoosesSites():
 		return usagef("--values needs --scheme lagrange-quad or lagrange-tet, not %s", name)
 	case f.values != "" && (f.mesh == "" || len(inputs) > 0):
 		return usagef("--values needs --mesh, and takes the place of INPUT")
@@ -67,6 +62,17 @@ func resolve(header *pb.FitHeader) (*pb.FitHeader, error) {
 		return nil, usageError{err}
 	}
 	return resolved, nil
+}
+
+// startJob checks a command line that writes a file, and opens its job, which must be closed.
+func (a *app) startJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, inputs []string, out *output) (*job, error) {
+	if err := f.check(header, inputs); err != nil {
+		return nil, err
+	}
+	if err := out.require(f.files(inputs)...); err != nil {
+		return nil, err
+	}
+	return a.openJob(ctx, f, header, inputs)
 }
 
 // openJob opens the files of a checked command line. The job must be closed.
@@ -98,9 +104,9 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 	if j.samples.LonLat() {
 		a.notice(j.samples.Name() + " seems to be in longitude and latitude; --crs EPSG:4326 would say so, and make slopes right")
 	}
-	if header.RasterInput != nil && header.Options.MaxEdge != 0 {
+	if _, err := resolve(header); err != nil { // some options do not go with a raster
 		j.close()
-		return nil, usagef("--max-edge is for points and TINs: a raster marks its own holes")
+		return nil, err
 	}
 	return j, nil
 }
@@ -200,7 +206,8 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 	if err := out.finish(summary); err != nil {
 		return nil, err
 	}
-	for _, warning := range summary.Warnings {
+	for i, warning := range summary.Warnings {
+		summary.Warnings[i] = withFlags(a.root, warning)
 		a.notice("warning: " + warning)
 	}
 	return newJobSummary(plan, summary), nil

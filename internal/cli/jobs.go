@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/client"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
 )
 
 // optionsSummary has the settings in force, named and spelled as their flags are.

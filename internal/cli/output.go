@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/splined/splined/internal/atomicfile"
-	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/resource/atomicfile"
 )
 
 // output is the -o flag.

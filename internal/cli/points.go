@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/splined/splined/internal/format/csvwrite"
+	"github.com/splined/splined/internal/format/table/csvwrite"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/source"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/scheme/tile"
 )
 
 func pointsCommand(a *app) *cobra.Command {
@@ -65,7 +65,7 @@ func (a *app) printExceptions(ctx context.Context, out *csvOutput, inputs []stri
 				return err
 			}
 			var x, y, z []float64
-			if excepting, ok := t.(tile.Excepting); ok {
+			if excepting, ok := t.(tile.ExceptionKeeper); ok {
 				for _, p := range excepting.Exceptions() {
 					x, y, z = append(x, p.X), append(y, p.Y), append(z, p.Z)
 				}

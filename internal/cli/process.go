@@ -8,7 +8,7 @@ import (
 	"runtime/pprof"
 	"syscall"
 
-	"github.com/splined/splined/internal/heap"
+	"github.com/splined/splined/internal/server/budget"
 )
 
 // Main runs the process's own command line and returns its exit status.
@@ -26,7 +26,7 @@ func Main() int {
 type process struct{ profile *os.File }
 
 func (p *process) prepare(memory int64, cpuProfile string) (err error) {
-	heap.Prepare(memory)
+	budget.PrepareHeap(memory)
 	if os.Getenv("GOGC") == "" {
 		// The heap is mostly numbers, so collecting more often costs little and saves a quarter of the peak.
 		debug.SetGCPercent(50)

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/splined/splined/internal/format/rasterio/rastertest"
+	"github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

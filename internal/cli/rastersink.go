@@ -11,15 +11,14 @@ import (
 	"github.com/splined/splined/internal/format/asciigrid"
 	"github.com/splined/splined/internal/format/geotiff"
 	"github.com/splined/splined/internal/format/picture"
-	"github.com/splined/splined/internal/source"
-	"github.com/splined/splined/internal/wire"
-	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/protocol/wire"
 )
 
 // rasterSink writes raster blocks in the format that the output's name asks for.
 type rasterSink struct {
 	output *output
-	codec  geotiff.Codec
+	codec  geotiff.Compression
 
 	writer  source.RasterWriter
 	widened []float64
@@ -29,11 +28,8 @@ type rasterSink struct {
 	notice string
 }
 
-func (s *rasterSink) start(plan *pb.Plan) error {
-	return s.create(wire.Grid(plan.Grid), plan.GetHeader().GetRaster(), plan.GetHeader().GetCrs())
-}
-
-func (s *rasterSink) create(grid geom.Grid, spec *pb.RasterSpec, system *pb.Crs) (err error) {
+func (s *rasterSink) start(plan *pb.Plan) (err error) {
+	grid, spec, system := wire.Grid(plan.Grid), plan.GetHeader().GetRaster(), plan.GetHeader().GetCrs()
 	var writer source.RasterWriter
 	switch path := s.output.path; s.output.extension() {
 	case ".asc":
@@ -42,7 +38,7 @@ func (s *rasterSink) create(grid geom.Grid, spec *pb.RasterSpec, system *pb.Crs)
 	case ".png":
 		writer, err = picture.Create(path, grid, picture.Options{CRS: system, Layer: spec.GetLayer()})
 	default:
-		writer, err = geotiff.Create(path, grid, geotiff.Options{CRS: system, Type: spec.GetSampleType(), Codec: s.codec, Layer: spec.GetLayer()})
+		writer, err = geotiff.Create(path, grid, geotiff.Options{CRS: system, Type: spec.GetSampleType(), Compression: s.codec, Layer: spec.GetLayer()})
 	}
 	if err == nil {
 		s.writer, s.summary = writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/splined/splined/internal/format/rasterio/rastertest"
 	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/rastertest"
 )
 
 // data returns a path that stays right when the folder changes.

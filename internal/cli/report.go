@@ -88,8 +88,8 @@ func grouped[N int | int64](n N) string {
 	return digits
 }
 
-// plain writes a measure for people: no exponent for map coordinates, and no digits of rounding.
-func plain(v float64) string {
+// forPeople writes a measure for people: no exponent for map coordinates, and no digits of rounding.
+func forPeople(v float64) string {
 	if math.Abs(v) < 1e-5 {
 		return strconv.FormatFloat(v, 'g', 6, 64)
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/format/csvwrite"
+	"github.com/splined/splined/internal/format/table/csvwrite"
+	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -32,7 +33,7 @@ Give your function's values at them, in the same order, to 'splinectl fit --mesh
 	}
 	out.register(c)
 	c.Flags().StringVar(&flags.mesh, "mesh", "", "the mesh `file`, in place of the argument")
-	enumFlag(c, &flags.options.Scheme, "scheme", "%s (default: by the mesh's cells)", []pb.Scheme{pb.Scheme_SCHEME_LAGRANGE_QUAD, pb.Scheme_SCHEME_LAGRANGE_TET})
+	enumFlag(c, &flags.options.Scheme, "scheme", "%s (default: by the mesh's cells)", catalog.Schemes(catalog.Entry.ChoosesSites))
 	return c
 }
 
@@ -47,11 +48,12 @@ func (a *app) sites(ctx context.Context, flags *fitFlags, out *csvOutput) error 
 	defer j.close()
 	options, names := j.header.Options, []string{"x", "y"}
 	if options.Scheme == pb.Scheme_SCHEME_UNSPECIFIED {
-		if options.Scheme = pb.Scheme_SCHEME_LAGRANGE_QUAD; j.mesh.Shape == mesh.Tetrahedron {
+		options.Scheme = pb.Scheme_SCHEME_LAGRANGE_QUAD
+		if j.mesh.Shape == mesh.Tetrahedron {
 			options.Scheme = pb.Scheme_SCHEME_LAGRANGE_TET
 		}
 	}
-	if isVolume(options) {
+	if catalog.Of(options).Volume {
 		names = append(names, "z")
 	}
 	return a.writeCSV(ctx, out, names, func(w *csvwrite.Writer) error {

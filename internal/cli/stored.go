@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/input"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/internal/surface"
-	"github.com/splined/splined/internal/wire"
-	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/internal/surface/spl"
 )
 
 // stored is an open .spl file.
@@ -46,7 +47,7 @@ func (a *app) openStored(path string, coarsen int) (*stored, error) {
 		return nil, err
 	}
 	s := &stored{File: file, path: path, header: file.Plan.Header}
-	if scheme := s.header.Options.Scheme; coarsen > 0 && !s.compressed() {
+	if scheme := s.header.Options.Scheme; coarsen > 0 && !catalog.Of(s.header.Options).Compressed {
 		err = usagef("--coarsen is for compressed surfaces; %s is %s, which has one level of detail", path, wire.Name(scheme))
 	} else {
 		s.surface, err = file.Surface(coarsen, a.budget()/4)
@@ -58,12 +59,6 @@ func (a *app) openStored(path string, coarsen int) (*stored, error) {
 	return s, nil
 }
 
-func (s *stored) compressed() bool { return s.header.Options.Scheme == pb.Scheme_SCHEME_HIERARCHY }
-func (s *stored) volume() bool     { return isVolume(s.header.Options) }
-
-// window is the part of the plane that the file was fitted for.
-func (s *stored) window() geom.Rect { return wire.Rect(s.header.Window) }
-
 // openBeside opens points that are to be laid on a stored surface.
 func (a *app) openBeside(ctx context.Context, s *stored, paths []string, flags inputFlags, want text.Want) (*input.Set, error) {
 	flags.Duplicates = s.header.Options.Duplicates
@@ -73,4 +68,33 @@ func (a *app) openBeside(ctx context.Context, s *stored, paths []string, flags i
 		return nil, fmt.Errorf("the coordinate systems differ: %s is in %s, but %s is in %s", s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
 	}
 	return set, err
+}
+
+// working gives the surface the means of this process.
+func (a *app) working(s *stored) engine.Stored {
+	return engine.Stored{
+		Compact: &s.Compact, Surface: s.surface, Pool: a.pool(),
+		TileMemory: s.TileMemory(), CacheMemory: a.budget() / 4, MaxRasterCells: engine.DefaultLimits.MaxRasterCells,
+	}
+}
+
+// replay writes what a header asks of a stored surface into a sink, as a server does with one that it keeps.
+func (a *app) replay(ctx context.Context, s *stored, header *pb.FitHeader, out sink) error {
+	results, err := a.working(s).Replay(header)
+	if err != nil {
+		return fmt.Errorf("%s: %w", s.path, err)
+	}
+	defer out.abort()
+	plan := results.Plan()
+	if err := out.start(plan); err != nil {
+		return err
+	}
+	err = results.Tiles(ctx, 0, func(part *pb.TilePart, _ engine.Totals) error {
+		a.progress.show("gridding", float64(part.Tile+1)/float64(plan.Tiles))
+		return out.part(part)
+	})
+	if err != nil {
+		return err
+	}
+	return out.finish(s.Summary)
 }

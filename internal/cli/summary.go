@@ -4,8 +4,9 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -84,7 +85,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 	if e := summary.Error; e != nil {
 		s.Error = &errorSummary{Samples: e.Samples, Max: e.Max, RMS: e.Rms}
 	}
-	if options.GetScheme() == pb.Scheme_SCHEME_HIERARCHY {
+	if catalog.Of(options).Compressed {
 		s.compressionSummary = &compressionSummary{
 			Tolerance: options.Tolerance, Exceptions: summary.Exceptions, RawBytes: s.Samples * sampleBytes(plan.Header.RasterInput),
 		}
@@ -194,7 +195,7 @@ func (r *rasterSummary) describe(t *table) {
 func corners(r geom.Rect) [4]float64 { return [4]float64{r.Min.X, r.Min.Y, r.Max.X, r.Max.Y} }
 
 func describeBounds(b [4]float64) string {
-	return plain(b[0]) + "," + plain(b[1]) + "," + plain(b[2]) + "," + plain(b[3])
+	return forPeople(b[0]) + "," + forPeople(b[1]) + "," + forPeople(b[2]) + "," + forPeople(b[3])
 }
 
 func planBounds(plan *pb.Plan) [4]float64 {

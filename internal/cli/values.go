@@ -12,7 +12,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
 )
 
 // parsed is a flag whose text goes to a function.

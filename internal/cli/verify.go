@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/derive/verify"
+	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/format/picture"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/input"
-	"github.com/splined/splined/internal/source"
-	"github.com/splined/splined/internal/verify"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/protocol/wire"
 )
 
 // verifyRun is a command line of verify.
@@ -73,7 +73,7 @@ func (a *app) verify(ctx context.Context, r *verifyRun, path string, inputs []st
 		defer set.Close()
 	}
 	shape, err := verify.Patches(ctx, s.surface, verify.Options{
-		Creased: s.header.Options.Scheme == pb.Scheme_SCHEME_LINEAR, Pool: a.pool(), TileMemory: verifyTileMemory,
+		Creased: s.surface.Scheme.Creased, Pool: a.pool(), TileMemory: verifyTileMemory,
 		Progress: func(done float64) { a.progress.show("joins", done) },
 	})
 	if err != nil {

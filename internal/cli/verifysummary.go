@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/input"
-	"github.com/splined/splined/internal/verify"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/derive/verify"
+	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -55,10 +55,10 @@ func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
 		Tolerance: options.Tolerance, Exceptions: len(shape.Exceptions),
 		Joins: joinsSummary{"C1", joins.Count, joins.Slivers, joins.Broken, joins.ValueJump, joins.GradientJump, min(joins.Worst.Excess, math.MaxFloat64), joins.Boundary},
 	}
-	if options.Scheme == pb.Scheme_SCHEME_LINEAR {
+	if catalog.Of(options).Creased {
 		v.Joins.Continuity = "C0"
 	}
-	if !s.volume() && shape.Energy <= math.MaxFloat64 {
+	if !s.surface.Scheme.Volume && shape.Energy <= math.MaxFloat64 {
 		v.Energy = &shape.Energy
 	}
 	if worst, what := joins.Worst, "value"; joins.Broken > 0 {
@@ -72,10 +72,10 @@ func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
 }
 
 func (s *stored) describePlace(p geom.Point3) string {
-	if s.volume() {
-		return plain(p.X) + "," + plain(p.Y) + "," + plain(p.Z)
+	if s.surface.Scheme.Volume {
+		return forPeople(p.X) + "," + forPeople(p.Y) + "," + forPeople(p.Z)
 	}
-	return plain(p.X) + "," + plain(p.Y)
+	return forPeople(p.X) + "," + forPeople(p.Y)
 }
 
 func (v *verifySummary) failf(format string, args ...any) {
@@ -90,10 +90,10 @@ func (v *verifySummary) addErrors(s *stored, set *input.Set, e *verify.Errors) {
 	switch {
 	case e.Measured+e.Excepted == 0:
 		v.failf("no sample of %s lies on it", set.Name())
-	case e.Outside > 0 && s.compressed() && s.header.Options.MaxEdge == 0:
+	case e.Outside > 0 && s.surface.Scheme.Compressed && s.header.Options.MaxEdge == 0:
 		v.failf("%s samples lie outside it, the first at %s", grouped(e.Outside), s.describePlace(e.FirstOutside))
 	}
-	if e.Filled > 0 && s.compressed() && set.Grid == wire.Grid(s.header.RasterInput.GetGrid()) {
+	if e.Filled > 0 && s.surface.Scheme.Compressed && set.Grid == wire.Grid(s.header.RasterInput.GetGrid()) {
 		v.failf("it covers %s cells that have no data in %s", grouped(e.Filled), set.Name())
 	}
 }

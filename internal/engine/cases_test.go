@@ -9,10 +9,10 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/engine/enginetest"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/testkit"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -164,11 +164,11 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		"point 1 has z = +Inf":          {nil, []geom.Point3{{Z: math.Inf(1)}}},
 		"2 points at x = 500000, y = 0": {&pb.FitHeader{Options: &pb.Options{Duplicates: pb.Duplicates_DUPLICATES_ERROR}}, []geom.Point3{{X: 5e5}, {X: 5e5, Z: 1}}},
 		"200000 × 200000 cells":         {raster(&pb.RasterSpec{Cell: 0.5}), append(corner, geom.Point3{X: 1e5, Y: 1e5})},
-		"--cell is -1":                  {raster(&pb.RasterSpec{Cell: -1}), corner},
+		"`cell` is -1":                  {raster(&pb.RasterSpec{Cell: -1}), corner},
 		"have no area":                  {raster(&pb.RasterSpec{Bounds: &pb.Rect{MinX: 1, MaxY: 1}}), corner},
-		"--tile-points is 499":          {&pb.FitHeader{TilePoints: 499}, corner},
+		"`tile_points` is 499":          {&pb.FitHeader{TilePoints: 499}, corner},
 		"unknown value 77":              {&pb.FitHeader{Output: 77}, corner},
-		"no use for --tolerance":        {&pb.FitHeader{Options: &pb.Options{Tolerance: 1}}, corner},
+		"no use for `tolerance`":        {&pb.FitHeader{Options: &pb.Options{Tolerance: 1}}, corner},
 		"max_edge is NaN":               {&pb.FitHeader{Options: &pb.Options{MaxEdge: math.NaN()}}, corner},
 	} {
 		_, err := enginetest.Run(c.header, enginetest.Points(c.points))

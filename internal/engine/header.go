@@ -8,11 +8,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/render"
-	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/derive/render"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme/catalog"
-	"github.com/splined/splined/internal/wire"
 )
 
 // Bounds of the settings that cut the work.
@@ -33,17 +32,17 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 	if h.Options, err = catalog.Resolve(h.Options); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveOutput(h)); err != nil {
+	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveView(h, catalog.Of(h.Options))); err != nil {
 		return nil, err
 	}
 	if proto.Size(h) > wire.MaxPayload/2 {
 		return nil, fault.Invalidf("header.crs", "the header has %d bytes; no coordinate system needs so many", proto.Size(h))
 	}
 	if h.TilePoints != 0 && (h.TilePoints < MinTilePoints || h.TilePoints > MaxTilePoints) {
-		return nil, fault.Invalidf("header.tile_points", "--tile-points is %d, but must be from %d to %d", h.TilePoints, MinTilePoints, MaxTilePoints)
+		return nil, fault.Invalidf("header.tile_points", "`tile_points` is %d, but must be from %d to %d", h.TilePoints, MinTilePoints, MaxTilePoints)
 	}
 	if h.Memory != 0 && h.Memory < MinMemory {
-		return nil, fault.Invalidf("header.memory", "--memory is %d bytes, but must be at least 1MiB", h.Memory)
+		return nil, fault.Invalidf("header.memory", "`memory` is %d bytes, but must be at least 1MiB", h.Memory)
 	}
 	h.Workers = int32(min(cmp.Or(int(h.Workers), workers), workers))
 	h.Memory = min(cmp.Or(h.Memory, memory), memory)
@@ -51,7 +50,12 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 	return h, nil
 }
 
-func isVolume(h *pb.FitHeader) bool { return h.Options.Scheme == pb.Scheme_SCHEME_LAGRANGE_TET }
+// WithReleasedDefaults returns a copy of a header that was stored with a job; see catalog.WithReleasedDefaults.
+func WithReleasedDefaults(stored *pb.FitHeader) *pb.FitHeader {
+	h := proto.CloneOf(stored)
+	h.Options = catalog.WithReleasedDefaults(h.Options)
+	return h
+}
 
 func resolveInput(h *pb.FitHeader) error {
 	if h.Crs.GetMetresPerUnit() < 0 || h.Crs.GetMetresPerHeightUnit() < 0 {
@@ -60,19 +64,19 @@ func resolveInput(h *pb.FitHeader) error {
 	switch {
 	case h.RasterInput == nil:
 		return nil
-	case isVolume(h) || h.Options.Gradients == pb.Gradients_GRADIENTS_GIVEN:
+	case catalog.Of(h.Options).Volume || h.Options.Gradients == pb.Gradients_GRADIENTS_GIVEN:
 		return fault.Invalidf("header.raster_input", "a raster has only heights, and these options need points with further columns")
 	case h.Options.MaxEdge != 0:
-		return fault.Invalidf("options.max_edge", "--max-edge is for points and TINs: a raster marks its own holes")
+		return fault.Invalidf("options.max_edge", "`max_edge` is for points and TINs: a raster marks its own holes")
 	}
 	h.RasterInput.SampleType = cmp.Or(h.RasterInput.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
 	return wire.CheckGrid("header.raster_input.grid", h.RasterInput.Grid)
 }
 
-func resolveOutput(h *pb.FitHeader) error {
+// resolveView settles what is to be shown of a surface, be it fitted now or stored.
+func resolveView(h *pb.FitHeader, entry catalog.Entry) error {
 	h.Output = cmp.Or(h.Output, pb.Output_OUTPUT_PATCHES)
-	entry, err := catalog.Lookup(h.Options.Scheme)
-	if _, sited := entry.Scheme.(scheme.Sited); err == nil && !sited && h.Output == pb.Output_OUTPUT_SITES {
+	if h.Output == pb.Output_OUTPUT_SITES && !entry.ChoosesSites() {
 		return fault.Invalidf("header.output", "the scheme %s has no interpolation points of its own; the Lagrange schemes do", wire.Name(h.Options.Scheme))
 	}
 	if h.Window != nil && h.Output != pb.Output_OUTPUT_PATCHES && h.Output != pb.Output_OUTPUT_COMPACT {
@@ -82,12 +86,12 @@ func resolveOutput(h *pb.FitHeader) error {
 		if h.Raster != nil {
 			return fault.Invalidf("header.raster", "a raster is described, but the output is %s", wire.Name(h.Output))
 		}
-		return wire.CheckRect("header.window", h.Window)
+		return cmp.Or(wire.Check("header.window", h.Window), wire.CheckRect("header.window", h.Window))
 	}
 	if h.Raster == nil {
 		h.Raster = new(pb.RasterSpec)
 	}
 	h.Raster.Layer = cmp.Or(h.Raster.Layer, pb.Layer_LAYER_HEIGHT)
 	h.Raster.SampleType = cmp.Or(h.Raster.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
-	return render.CheckSpec(h.Raster, isVolume(h))
+	return render.CheckSpec(h.Raster, entry.Volume)
 }

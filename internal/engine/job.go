@@ -8,12 +8,12 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/render"
+	"github.com/splined/splined/internal/derive/render"
+	"github.com/splined/splined/internal/engine/store"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
-	"github.com/splined/splined/internal/store"
-	"github.com/splined/splined/internal/wire"
 	"github.com/splined/splined/pkg/parallel"
 )
 
@@ -55,10 +55,9 @@ func NewJob(header *pb.FitHeader, config Config) (j *Job, err error) {
 	if j.Header, err = Resolve(header, config.Pool.Workers(), config.Memory); err != nil {
 		return nil, err
 	}
-	if j.entry, err = catalog.Lookup(j.Header.Options.Scheme); err != nil {
-		return nil, err
-	}
-	if j.input, err = store.NewBuilder(j.Header, limitSpace(config.Space, j.Header.Memory/4), config.Limits); err != nil {
+	j.entry = catalog.Of(j.Header.Options)
+	columns := store.Columns{Value: j.entry.Volume, Order: catalog.GivenOrder(j.Header.Options)}
+	if j.input, err = store.NewBuilder(j.Header, columns, limitSpace(config.Space, j.Header.Memory/4), config.Limits); err != nil {
 		return nil, err
 	}
 	return j, nil
@@ -87,11 +86,13 @@ func (j *Job) Close() { j.input.Close() }
 // Add takes a chunk, which it does not keep. After an error the job can only be closed.
 func (j *Job) Add(chunk *pb.Chunk) error {
 	name := wire.Name(j.Header.Options.Scheme)
-	_, sited := j.entry.Scheme.(scheme.Sited)
+	if err := wire.CheckKnown("chunk", chunk); err != nil {
+		return err
+	}
 	switch {
 	case chunk.GetMesh() != nil && !j.entry.TakesMesh():
-		return fault.Invalidf("chunk.mesh", "the scheme %s has no use for --mesh", name)
-	case chunk.GetValues() != nil && !sited:
+		return fault.Invalidf("chunk.mesh", "the scheme %s has no use for `mesh`", name)
+	case chunk.GetValues() != nil && !j.entry.ChoosesSites():
 		return fault.Invalidf("chunk.values", "the scheme %s takes no values at interpolation points; the Lagrange schemes do", name)
 	case chunk.GetMesh() == nil && j.Header.Output == pb.Output_OUTPUT_SITES:
 		return fault.Invalidf("chunk", "a job for interpolation points takes only a mesh")
@@ -153,8 +154,7 @@ func (j *Job) plan(ctx context.Context, work *Work, job *scheme.Job) (err error)
 	if work.Plan, err = j.entry.Plan(ctx, job); err != nil || j.Header.Output != pb.Output_OUTPUT_RASTER {
 		return err
 	}
-	subject := render.Subject{Bounds: work.bounds(), Samples: work.Manifest.Count, Raster: j.Header.RasterInput.GetGrid()}
-	work.Frame, err = render.NewFrame(j.Header.Raster, subject, j.config.Limits.MaxRasterCells)
+	work.Frame, err = render.NewFrame(j.Header.Raster, work.outline(), j.config.Limits.MaxRasterCells)
 	return err
 }
 

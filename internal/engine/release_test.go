@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/parallel"
 )
@@ -30,10 +30,15 @@ func (w *Work) bounds() geom.Rect {
 	return w.Manifest.Bounds.XY()
 }
 
+// outline is the plan but for its tiles and its grid.
+func (w *Work) outline() *pb.Plan {
+	return &pb.Plan{Header: w.Header, Bounds: wire.FromRect(w.bounds()), Samples: w.Manifest.Count, Exclusive: w.Plan.Exclusive}
+}
+
 // Plan returns the message that opens the results.
 func (r *Result) Plan() *pb.Plan {
-	w := r.Work
-	plan := &pb.Plan{Header: w.Header, Tiles: int64(r.runner.Tasks()), Bounds: wire.FromRect(w.bounds()), Samples: w.Manifest.Count, Exclusive: w.Plan.Exclusive}
+	w, plan := r.Work, r.Work.outline()
+	plan.Tiles = int64(r.runner.Tasks())
 	if w.Header.Output == pb.Output_OUTPUT_RASTER {
 		plan.Grid = wire.FromGrid(w.Frame.Grid)
 	}
@@ -41,34 +46,43 @@ func (r *Result) Plan() *pb.Plan {
 }
 
 // Shared returns the pieces of the bytes that compact tiles share.
-func (r *Result) Shared() [][]byte {
-	if r.Work.Header.Output != pb.Output_OUTPUT_COMPACT {
+func (r *Result) Shared() [][]byte { return sharedPieces(r.Work.Header, r.Work.Plan.Shared) }
+
+func sharedPieces(h *pb.FitHeader, shared []byte) [][]byte {
+	if h.Output != pb.Output_OUTPUT_COMPACT {
 		return nil
 	}
-	return slices.Collect(slices.Chunk(r.Work.Plan.Shared, wire.MaxPayload))
+	return slices.Collect(slices.Chunk(shared, wire.MaxPayload))
 }
 
 // Tiles runs the tasks from first on, on the job's pool, and delivers their parts in order.
 // The totals are the task's own, and come with its last part.
 func (r *Result) Tiles(ctx context.Context, first int, deliver func(*pb.TilePart, Totals) error) error {
-	type output struct {
+	tasks := batch(r.Work.Header, r.runner.Tasks()-first, r.runner.TaskMemory(), r.small)
+	return runInOrder(ctx, r.pool, tasks, first, r.runner.Run, deliver)
+}
+
+type taskFunc func(ctx context.Context, task int, send func(*pb.TilePart) error) (Totals, error)
+
+func runInOrder(ctx context.Context, pool *parallel.Pool, tasks parallel.Batch, first int, run taskFunc, deliver func(*pb.TilePart, Totals) error) error {
+	type counted struct {
 		part   *pb.TilePart
 		totals Totals
 	}
-	tasks := batch(r.Work.Header, r.runner.Tasks()-first, r.runner.TaskMemory(), r.small)
-	return parallel.Ordered(ctx, r.pool, tasks, func(ctx context.Context, i int, emit func(output) error) error {
+	return parallel.Ordered(ctx, pool, tasks, func(ctx context.Context, i int, emit func(counted) error) error {
 		var last *pb.TilePart
-		totals, err := r.runner.Run(ctx, first+i, func(part *pb.TilePart) error {
-			if last = part; part.Last {
+		totals, err := run(ctx, first+i, func(part *pb.TilePart) error {
+			if part.Last {
+				last = part
 				return nil
 			}
-			return emit(output{part: part})
+			return emit(counted{part: part})
 		})
 		if err != nil {
 			return err
 		}
-		return emit(output{last, totals})
-	}, func(o output) error { return deliver(o.part, o.totals) })
+		return emit(counted{last, totals})
+	}, func(c counted) error { return deliver(c.part, c.totals) })
 }
 
 // Summary returns the message that ends the results, from the totals of all tasks added in order.

@@ -3,15 +3,13 @@ package engine
 import (
 	"context"
 	"io"
-	"slices"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/render"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
-	"github.com/splined/splined/internal/tile"
-	"github.com/splined/splined/internal/wire"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -30,13 +28,12 @@ func (t *Totals) Add(u Totals) {
 // Runner runs the tasks of a job. Each is a pure function of the Work and the data, and
 // gives what the API calls one tile.
 type Runner struct {
-	work   *Work
-	layout *surface.Layout
-	fit    scheme.Fitter
-	// One of these is set, by the job's output.
-	tiles    []int
-	renderer *render.Renderer
-	sites    []geom.Point3
+	work     *Work
+	terrain  scheme.Terrain
+	estimate scheme.Fitter
+	// output is nil if the job asks for sites.
+	output *output
+	sites  []geom.Point3
 }
 
 // NewRunner prepares to run the tasks of a job that was planned elsewhere.
@@ -48,121 +45,75 @@ func NewRunner(ctx context.Context, work *Work, data io.ReaderAt) (*Runner, erro
 	return newRunner(ctx, work, job)
 }
 
-func newRunner(ctx context.Context, work *Work, job *scheme.Job) (*Runner, error) {
-	h := work.Header
-	entry, err := catalog.Lookup(h.Options.Scheme)
-	if err != nil {
-		return nil, err
-	}
-	r := &Runner{work: work, layout: surface.NewLayout(work.Plan.Regions, work.Plan.Exclusive)}
-	if sited, ok := entry.Scheme.(scheme.Sited); ok && h.Output == pb.Output_OUTPUT_SITES {
-		r.sites, err = sited.Sites(ctx, job)
+func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err error) {
+	h, entry := work.Header, catalog.Of(work.Header.Options)
+	r = &Runner{work: work, terrain: job.Input.Terrain}
+	if h.Output == pb.Output_OUTPUT_SITES {
+		r.sites, err = entry.Scheme.(scheme.SiteChooser).Sites(ctx, job)
 		return r, err
 	}
-	if r.fit, err = entry.Fitter(ctx, job, work.Plan); err != nil {
+	if r.estimate, err = entry.Fitter(ctx, job, work.Plan); err != nil {
 		return nil, err
 	}
-	if h.Output == pb.Output_OUTPUT_RASTER {
-		// Tiles that several tasks share are not counted, since no one task could answer for them.
-		shared := surface.New(r.layout, r.loader(new(Totals), false), h.Memory/4)
-		r.renderer = render.New(shared, work.Frame, h.Raster, h.Crs)
-	} else {
-		r.tiles = r.layout.Meeting(wire.Rect(h.Window))
-	}
+	layout := surface.NewLayout(work.Plan.Regions, work.Plan.Exclusive)
+	r.output = newOutput(h, surface.New(h, layout, r.sharedTile, h.Memory/4), work.Frame)
 	return r, nil
-}
-
-func (r *Runner) loader(totals *Totals, count bool) surface.Loader {
-	return func(ctx context.Context, i int) (tile.Tile, error) {
-		t, stats, err := r.fit(ctx, i)
-		if count {
-			totals.Stats.Add(stats)
-		}
-		return t, err
-	}
 }
 
 // Tasks returns the number of tasks.
 func (r *Runner) Tasks() int {
-	switch r.work.Header.Output {
-	case pb.Output_OUTPUT_RASTER:
-		return r.renderer.Tasks()
-	case pb.Output_OUTPUT_SITES:
+	if r.output == nil {
 		return 1
 	}
-	return len(r.tiles)
+	return r.output.tasks()
 }
 
 // TaskMemory returns about the most bytes that a task holds.
 func (r *Runner) TaskMemory() int64 { return r.work.Plan.TileMemory + 8*wire.MaxPayload }
 
-// Run runs task i. Its parts are send's to keep, and the last is marked as such.
-func (r *Runner) Run(ctx context.Context, i int, send func(*pb.TilePart) error) (totals Totals, err error) {
-	// Each part is held back until the next shows that it is not the last.
-	held := &pb.TilePart{}
-	emit := func(part *pb.TilePart) error {
-		ready := held
-		if held = part; ready.Data == nil {
-			return nil
-		}
-		ready.Tile = int64(i)
-		return send(ready)
+// Run runs a task. Its parts are send's to keep, and the last is marked as such.
+func (r *Runner) Run(ctx context.Context, task int, send func(*pb.TilePart) error) (Totals, error) {
+	parts := &partWriter{task: task, send: send}
+	if r.output == nil {
+		parts.totals.Values = int64(len(r.sites))
+		return parts.close(parts.writeSites(r.sites, catalog.Of(r.work.Header.Options).Volume))
 	}
-	switch r.work.Header.Output {
-	case pb.Output_OUTPUT_RASTER:
-		err = r.renderer.Run(ctx, i, r.loader(&totals, true), func(block *pb.RasterBlock) error {
-			return emit(&pb.TilePart{Data: &pb.TilePart_Block{Block: block}})
-		})
-	case pb.Output_OUTPUT_SITES:
-		err = r.emitSites(emit)
-		totals.Values = int64(len(r.sites))
-	default:
-		err = r.emitTile(ctx, r.tiles[i], &totals, emit)
+	if i, needed := r.output.ownTile(task); needed {
+		return parts.close(r.fitAndPaint(ctx, task, i, parts))
 	}
-	if err != nil {
-		return totals, err
-	}
-	held.Tile, held.Last = int64(i), true
-	return totals, send(held)
+	return parts.close(r.output.paint(ctx, task, nil, parts))
 }
 
-func (r *Runner) emitTile(ctx context.Context, i int, totals *Totals, emit func(*pb.TilePart) error) error {
-	t, err := r.loader(totals, true)(ctx, i)
+// fitAndPaint is the way of tile i from the stored input to the client.
+func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter) error {
+	tin, err := r.loadAndTriangulate(ctx, i)
 	if err != nil {
 		return err
 	}
-	if releaser, ok := t.(tile.Releaser); ok {
-		defer releaser.Release()
-	}
-	if r.work.Header.Output == pb.Output_OUTPUT_PATCHES {
-		totals.Patches, err = r.layout.PatchMessages(i, t, wire.Rect(r.work.Header.Window), func(patches *pb.Patches) error {
-			return emit(&pb.TilePart{Data: &pb.TilePart_Patches{Patches: patches}})
-		})
+	fitted, stats, err := r.estimate(ctx, i, tin)
+	if err != nil {
 		return err
 	}
-	region := r.layout.Regions[i]
-	for data, first := t.AppendCompact(nil), true; first || len(data) > 0; first = false {
-		n := min(len(data), wire.MaxPayload)
-		piece := &pb.Compact{Region: wire.FromRect(region.XY()), MinZ: region.Min.Z, MaxZ: region.Max.Z, Data: data[:n]}
-		if err := emit(&pb.TilePart{Data: &pb.TilePart_Compact{Compact: piece}}); err != nil {
-			return err
-		}
-		data = data[n:]
-	}
-	return nil
+	parts.totals.Stats = stats
+	return r.output.paint(ctx, task, fitted, parts)
 }
 
-func (r *Runner) emitSites(emit func(*pb.TilePart) error) error {
-	for sites := range slices.Chunk(r.sites, wire.MaxPayload/24) {
-		points := new(pb.Points)
-		for _, site := range sites {
-			if points.X, points.Y = append(points.X, site.X), append(points.Y, site.Y); isVolume(r.work.Header) {
-				points.Z = append(points.Z, site.Z)
-			}
-		}
-		if err := emit(&pb.TilePart{Data: &pb.TilePart_Sites{Sites: points}}); err != nil {
-			return err
-		}
+// loadAndTriangulate is one step because the triangles decide which points of the halo are loaded.
+// It gives nil for a scheme that has a mesh of its own.
+func (r *Runner) loadAndTriangulate(ctx context.Context, i int) (*scheme.TIN, error) {
+	plan := r.work.Plan
+	if !plan.OnTIN {
+		return nil, nil
 	}
-	return nil
+	return r.terrain.Triangulate(ctx, scheme.Padded(plan.Regions[i].XY()), plan.Halo)
+}
+
+// sharedTile fits a tile that several tasks need. It is not counted, since no one task could answer for it.
+func (r *Runner) sharedTile(ctx context.Context, i int) (tile.Tile, error) {
+	tin, err := r.loadAndTriangulate(ctx, i)
+	if err != nil {
+		return nil, err
+	}
+	fitted, _, err := r.estimate(ctx, i, tin)
+	return fitted, err
 }

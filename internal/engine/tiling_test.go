@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/testkit"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )

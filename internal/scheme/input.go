@@ -2,6 +2,7 @@ package scheme
 
 import (
 	"context"
+	"math"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/pkg/core/geom"
@@ -82,4 +83,10 @@ type Cloud interface {
 	Count() int64
 	// Load returns all of them, finite, in the order sent, duplicates included.
 	Load(ctx context.Context) (points []geom.Point3, values []float64, err error)
+}
+
+// Padded widens a region by more than rounding can move a split point, so that the faces
+// that meet the result have every patch that meets the region.
+func Padded(region geom.Rect) geom.Rect {
+	return region.Grow(1e-13 * max(math.Abs(region.Min.X), math.Abs(region.Min.Y), math.Abs(region.Max.X), math.Abs(region.Max.Y)))
 }

@@ -7,7 +7,7 @@ import (
 	"context"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -26,14 +26,15 @@ type Scheme interface {
 	Decoder(stored *Stored) (Decoder, error)
 }
 
-// Sited is a Scheme that interpolates at points which it chooses on a mesh.
-type Sited interface {
+// SiteChooser is a Scheme that interpolates at points which it chooses on a mesh.
+type SiteChooser interface {
 	// Sites returns them in the order of Input.Values. Z is 0 for a surface.
 	Sites(ctx context.Context, job *Job) ([]geom.Point3, error)
 }
 
-// Fitter fits tile i of the plan. Calls run side by side and start no goroutines.
-type Fitter func(ctx context.Context, i int) (tile.Tile, Stats, error)
+// Fitter fits tile i of the plan. If Plan.OnTIN, it is handed the TIN around the tile's region,
+// and its tile is the one to release that. Calls run side by side and start no goroutines.
+type Fitter func(ctx context.Context, i int, tin *TIN) (tile.Tile, Stats, error)
 
 // Decoder rebuilds a tile from its compact form. Calls run side by side.
 type Decoder func(compact []byte) (tile.Tile, error)
@@ -72,6 +73,10 @@ type Plan struct {
 	// Exclusive says that each patch is in one tile only. Regions are then bounding
 	// boxes, and may overlap or leave gaps.
 	Exclusive bool
+	// OnTIN says that the patches lie on the terrain's own triangulation. Halo is then how many
+	// stars around the vertices of a tile's faces the fitter reads.
+	OnTIN bool
+	Halo  int
 	// Shared is what every decoder needs. It is stored with the tiles.
 	Shared []byte
 	// Private is what only fitters need.

@@ -10,9 +10,9 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/server/auth"
 	"github.com/splined/splined/internal/server/jobs"
-	"github.com/splined/splined/internal/store"
 )
 
 // Executor runs the tiles of planned jobs.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/splined/splined/internal/server"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/servertest"
 )
 
 // The bytes below are a data directory of format 1, which every later server must take up.

@@ -12,8 +12,10 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/tap"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/rpcerr"
 	"github.com/splined/splined/pkg/parallel"
@@ -37,6 +39,9 @@ func (s *Server) admit(ctx context.Context, info *tap.Info) (context.Context, er
 func (s *Server) guardUnary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {
 	start := time.Now()
 	err = s.contain(func() (err error) {
+		if err := wire.CheckKnown("request", request.(proto.Message)); err != nil {
+			return err
+		}
 		response, err = handler(ctx, request)
 		return err
 	})

@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/test/bufconn"
 
-	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/protocol/transport"
 )
 
 // InProcess starts a server that only the returned connection reaches. stop closes both. Since
@@ -22,7 +22,7 @@ func InProcess(config Config) (conn *grpc.ClientConn, stop func(), err error) {
 		return nil, nil, err
 	}
 	listener := bufconn.Listen(256 << 10)
-	conn, err = grpc.NewClient("passthrough:///in-process", append(rpc.DialOptions(),
+	conn, err = grpc.NewClient("passthrough:///in-process", append(transport.DialOptions(),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) }))...)
 	if err != nil {

@@ -2,12 +2,18 @@ package server_test
 
 import (
 	"os"
+	"slices"
+	"strings"
 	"testing"
 
+	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/server"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/enginetest"
+	"github.com/splined/splined/internal/testkit/servertest"
+	"github.com/splined/splined/pkg/client"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -38,5 +44,31 @@ func TestDataDirectoryOfTheReleaseIsTakenUp(t *testing.T) {
 	check(t, err)
 	if got := resumed.Digest(); got != want || accepted.DurableChunks != 1 {
 		t.Errorf("after %d durable chunks, the resumed job has %s, want %s", accepted.DurableChunks, got, want)
+	}
+}
+
+func TestSettingsOfALaterReleaseAreRefused(t *testing.T) {
+	f := start(t, server.Config{})
+	later := protowire.AppendVarint(protowire.AppendTag(nil, 900, protowire.VarintType), 1)
+	for name, part := range map[string]func(*pb.FitRequest) proto.Message{
+		"request": func(r *pb.FitRequest) proto.Message { return r },
+		"job":     func(r *pb.FitRequest) proto.Message { return r.Job },
+		"header":  func(r *pb.FitRequest) proto.Message { return r.GetHeader() },
+		"options": func(r *pb.FitRequest) proto.Message { return r.GetHeader().Options },
+		"raster":  func(r *pb.FitRequest) proto.Message { return r.GetHeader().Raster },
+	} {
+		first := servertest.Header(&pb.FitHeader{Options: new(pb.Options), Output: pb.Output_OUTPUT_RASTER, Raster: new(pb.RasterSpec)}, new(pb.JobOptions))
+		part(first).ProtoReflect().SetUnknown(later)
+		_, _, err := servertest.Exchange(t.Context(), f.api, first)
+		if !client.IsInvalid(err) || !strings.Contains(err.Error(), name+" has the unknown field 900; a newer version") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	supported, err := f.client.Capabilities(t.Context())
+	check(t, err)
+	for _, name := range []string{"splined.v1.Options.max_edge", "splined.v1.SCHEME_LINEAR", "splined.v1.SplineService.GetRaster"} {
+		if !slices.Contains(supported.Names, name) {
+			t.Errorf("the capabilities lack %s", name)
+		}
 	}
 }

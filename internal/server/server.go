@@ -14,7 +14,7 @@ import (
 	"google.golang.org/grpc/keepalive"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/protocol/transport"
 	"github.com/splined/splined/internal/server/jobs"
 )
 
@@ -43,7 +43,7 @@ func New(config Config) (s *Server, err error) {
 		return nil, err
 	}
 	s.draining, s.drain = context.WithCancelCause(context.Background())
-	options := append(rpc.ServerOptions(),
+	options := append(transport.ServerOptions(),
 		grpc.InTapHandle(s.admit), grpc.UnaryInterceptor(s.guardUnary), grpc.StreamInterceptor(s.guardStream), grpc.WaitForHandlers(true),
 		grpc.MaxRecvMsgSize(int(s.config.MaxMessageSize+messageSlack)), grpc.MaxHeaderListSize(16<<10),
 		// Well above --max-jobs, so that one job too many is refused rather than queued.

@@ -15,10 +15,10 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/server"
 	"github.com/splined/splined/internal/server/jobs"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/enginetest"
+	"github.com/splined/splined/internal/testkit/servertest"
 	"github.com/splined/splined/pkg/client"
 )
 

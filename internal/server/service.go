@@ -10,7 +10,8 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/jobs"
 	"github.com/splined/splined/internal/server/kept"
@@ -97,6 +98,9 @@ func answer(stream pb.SplineService_EvaluateServer, request *pb.EvaluateRequest,
 }
 
 func (s *service) GetRaster(request *pb.GetRasterRequest, stream pb.SplineService_GetRasterServer) error {
+	if err := wire.CheckKnown("request", request); err != nil {
+		return err
+	}
 	header := &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: cmp.Or(request.Raster, new(pb.RasterSpec))}
 	return s.sendParts(call.Of(stream), request.JobId, header, func(plan *pb.Plan) error {
 		return stream.Send(&pb.GetRasterResponse{Step: &pb.GetRasterResponse_Grid{Grid: plan.Grid}})
@@ -106,6 +110,9 @@ func (s *service) GetRaster(request *pb.GetRasterRequest, stream pb.SplineServic
 }
 
 func (s *service) GetPatches(request *pb.GetPatchesRequest, stream pb.SplineService_GetPatchesServer) error {
+	if err := wire.CheckKnown("request", request); err != nil {
+		return err
+	}
 	header := &pb.FitHeader{Output: pb.Output_OUTPUT_PATCHES, Window: request.Window}
 	return s.sendParts(call.Of(stream), request.JobId, header, func(*pb.Plan) error { return nil }, func(part *pb.TilePart) proto.Message {
 		return &pb.GetPatchesResponse{Patches: part.GetPatches()}
@@ -119,7 +126,7 @@ func (s *service) sendParts(c *call.Call, id string, header *pb.FitHeader, begin
 		if err != nil {
 			return err
 		}
-		result, err := surface.Result(header)
+		result, err := surface.Replay(header)
 		if err == nil {
 			err = begin(result.Plan())
 		}

@@ -1,11 +1,11 @@
 package surface
 
 import (
-	"github.com/splined/splined/internal/boxtree"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/boxtree"
 )
 
 // Layout is where the tiles lie; see scheme.Plan.

@@ -2,8 +2,8 @@ package surface
 
 import (
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/tile"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -13,7 +13,8 @@ func (l *Layout) PatchMessages(i int, t tile.Tile, window geom.Rect, send func(*
 	var batch *pb.Patches
 	flush := func() error {
 		full := batch
-		if batch = nil; full == nil {
+		batch = nil
+		if full == nil {
 			return nil
 		}
 		return send(full)

@@ -4,16 +4,19 @@ import (
 	"context"
 	"fmt"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // Compact is a whole result of OUTPUT_COMPACT, wherever it is kept.
 type Compact struct {
 	Plan    *pb.Plan
+	Summary *pb.Summary
 	Shared  []byte
 	Regions []geom.Box
 	// Read returns the bytes of tile i. Calls run side by side.
@@ -23,19 +26,17 @@ type Compact struct {
 // Open decodes tiles as they are needed, and keeps about the given bytes of them. coarsen
 // is the number of finest levels of detail to leave out, where the scheme has levels.
 func (c *Compact) Open(coarsen int, memory int64) (*Surface, error) {
-	options, err := catalog.Resolve(c.Plan.GetHeader().GetOptions())
+	options, err := catalog.Resolve(catalog.WithReleasedDefaults(c.Plan.GetHeader().GetOptions()))
 	if err != nil {
 		return nil, err
 	}
-	entry, err := catalog.Lookup(options.Scheme)
+	decode, err := catalog.Of(options).Decoder(&scheme.Stored{Options: options, Shared: c.Shared, Coarsen: coarsen})
 	if err != nil {
 		return nil, err
 	}
-	decode, err := entry.Decoder(&scheme.Stored{Options: options, Shared: c.Shared, Coarsen: coarsen})
-	if err != nil {
-		return nil, err
-	}
-	return New(NewLayout(c.Regions, c.Plan.Exclusive), func(_ context.Context, i int) (tile.Tile, error) {
+	header := proto.CloneOf(c.Plan.Header)
+	header.Options = options
+	return New(header, NewLayout(c.Regions, c.Plan.Exclusive), func(_ context.Context, i int) (tile.Tile, error) {
 		data, err := c.Read(i)
 		if err != nil {
 			return nil, err

@@ -8,7 +8,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/splined/splined/internal/tile"
+	pb "github.com/splined/splined/gen/splined/v1"
+
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/resource/cache"
+	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -19,16 +24,39 @@ type Loader func(ctx context.Context, i int) (tile.Tile, error)
 // Surface is a whole result. Its methods may be called side by side.
 type Surface struct {
 	*Layout
-	cache cache
+	// Header has the settings that it was fitted with, and Scheme the traits of its scheme.
+	Header *pb.FitHeader
+	Scheme catalog.Entry
+	// Window is the part of the plane that it was fitted for. What its tiles hold beyond depends
+	// on the tiling, and is never shown.
+	Window geom.Rect
+	// Load makes a tile anew, past the cache, for a caller that needs it once.
+	Load Loader
+
+	tiles *cache.Cache[int, tile.Tile]
 }
 
 // New returns a surface that keeps about the given bytes of tiles.
-func New(layout *Layout, load Loader, memory int64) *Surface {
-	return &Surface{Layout: layout, cache: cache{load: load, budget: memory, entries: map[int]*entry{}}}
+func New(header *pb.FitHeader, layout *Layout, load Loader, memory int64) *Surface {
+	return &Surface{
+		Layout: layout, Header: header, Scheme: catalog.Of(header.GetOptions()), Window: wire.Rect(header.GetWindow()),
+		Load: load, tiles: cache.New[int, tile.Tile](memory),
+	}
 }
 
+// WithCache returns the same surface with a cache of its own.
+func (s *Surface) WithCache(memory int64) *Surface { return New(s.Header, s.Layout, s.Load, memory) }
+
 // Tile returns tile i.
-func (s *Surface) Tile(ctx context.Context, i int) (tile.Tile, error) { return s.cache.get(ctx, i) }
+func (s *Surface) Tile(ctx context.Context, i int) (tile.Tile, error) {
+	return s.tiles.Get(ctx, i, func() (tile.Tile, int64, error) {
+		t, err := s.Load(ctx, i)
+		if err != nil {
+			return nil, 0, err
+		}
+		return t, t.Memory(), nil
+	})
+}
 
 // Errors for a call on the wrong kind of result.
 var (
@@ -79,6 +107,9 @@ func (s *Surface) byTile(ctx context.Context, n int, at func(int) geom.Point3, v
 	pairs := make([]pair, 0, n)
 	for i := range n {
 		p := at(i)
+		if !s.Window.Contains(p.XY()) {
+			continue
+		}
 		s.tree.Search(geom.Rect{Min: p.XY(), Max: p.XY()}, func(t int) bool {
 			region := s.Regions[t]
 			if flat := region.Min.Z == 0 && region.Max.Z == 0; !flat && !region.Contains(p) {
@@ -108,6 +139,7 @@ func (s *Surface) byTile(ctx context.Context, n int, at func(int) geom.Point3, v
 // Patches yields, once each, the patches that meet the window: triangles for a surface, and
 // tetrahedra for a volume. The callback for the other kind may be nil.
 func (s *Surface) Patches(ctx context.Context, window geom.Rect, triangle func(*bezier.Triangle) error, tetrahedron func(*bezier.Tetrahedron) error) error {
+	window = window.Intersect(s.Window)
 	for _, i := range s.Meeting(window) {
 		t, err := s.Tile(ctx, i)
 		if err == nil {
@@ -136,6 +168,3 @@ func (l *Layout) TilePatches(i int, t tile.Tile, window geom.Rect, triangle func
 	}
 	return err
 }
-
-// Load makes tile i anew, past the cache, for a caller that needs it once.
-func (s *Surface) Load(ctx context.Context, i int) (tile.Tile, error) { return s.cache.load(ctx, i) }

@@ -18,7 +18,7 @@ import (
 	"google.golang.org/grpc/keepalive"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/protocol/transport"
 )
 
 // Client calls one server. Its methods may be called side by side.
@@ -28,7 +28,7 @@ type Client struct {
 }
 
 // quickCodec is the same on the wire as gRPC's own.
-var quickCodec = grpc.ForceCodecV2(rpc.Codec{})
+var quickCodec = grpc.ForceCodecV2(transport.Codec{})
 
 // New returns a client on a connection that stays the caller's to close.
 func New(conn grpc.ClientConnInterface) *Client { return &Client{api: pb.NewSplineServiceClient(conn)} }
@@ -48,7 +48,7 @@ func Dial(address string, options ...Option) (*Client, error) {
 	if s.tls != nil {
 		security = credentials.NewTLS(s.tls)
 	}
-	all := append(rpc.DialOptions(), grpc.WithTransportCredentials(security),
+	all := append(transport.DialOptions(), grpc.WithTransportCredentials(security),
 		// Looking for a service's settings in DNS would hold up the first call.
 		grpc.WithDisableServiceConfig(),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 20 * time.Second, Timeout: 20 * time.Second}),

@@ -114,7 +114,8 @@ func (f *fit) run(ctx context.Context, input Input) (*pb.Summary, error) {
 		if f.results.gains > before {
 			waited, pause = 0, shortestPause
 		}
-		if waited += pause; waited > f.patience {
+		waited += pause
+		if waited > f.patience {
 			return nil, fmt.Errorf("gave up after %v: %w", f.patience, err)
 		}
 		f.results.say("reconnecting to the server")
@@ -180,12 +181,16 @@ func (f *fit) attempt(ctx context.Context) (*pb.Summary, error) {
 	if err := f.results.begin(first); err != nil {
 		return nil, err
 	}
+	if err := refuseNewer(f.header); err != nil && !f.accepted.RefusesUnknown {
+		return nil, err
+	}
 	f.upload.acknowledge(f.accepted.DurableChunks)
 
 	var sending sync.WaitGroup
 	var inputErr error
 	sending.Go(func() {
-		if inputErr = f.upload.send(ctx, stream, f.accepted); inputErr != nil {
+		inputErr = f.upload.send(ctx, stream, f.accepted)
+		if inputErr != nil {
 			cancel()
 		}
 	})

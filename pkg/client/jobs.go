@@ -13,7 +13,8 @@ func (c *Client) Jobs(ctx context.Context) (jobs []*pb.Job, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if jobs = append(jobs, page.Jobs...); page.NextPageToken == "" || len(page.Jobs) == 0 {
+		jobs = append(jobs, page.Jobs...)
+		if page.NextPageToken == "" || len(page.Jobs) == 0 {
 			return jobs, nil
 		}
 		request.PageToken = page.NextPageToken

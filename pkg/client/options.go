@@ -38,7 +38,8 @@ func WithTLS(authoritiesFile string) Option {
 		if err != nil {
 			return err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(data) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(data) {
 			return fmt.Errorf("%s holds no PEM certificate", authoritiesFile)
 		}
 		return nil
@@ -60,7 +61,8 @@ func WithCertificate(certificateFile, keyFile string) Option {
 // WithToken sends a bearer token with each call; "" sends none. Beyond loopback it needs TLS.
 func WithToken(token string) Option {
 	return func(s *settings) error {
-		if s.token = strings.TrimSpace(token); strings.ContainsFunc(s.token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		s.token = strings.TrimSpace(token)
+		if strings.ContainsFunc(s.token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 			return errors.New("a token is one word of printable ASCII")
 		}
 		return nil

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/bezier"
 )
 

@@ -48,7 +48,8 @@ func (r *results) say(status string) {
 
 func (r *results) noteDurable(pieces int64) {
 	if pieces > r.durable {
-		if r.durable, r.gains = pieces, r.gains+1; r.handler.Durable != nil {
+		r.durable, r.gains = pieces, r.gains+1
+		if r.handler.Durable != nil {
 			r.handler.Durable(pieces)
 		}
 	}
@@ -84,7 +85,8 @@ func (r *results) take(response *pb.FitResponse) error {
 	case *pb.FitResponse_Plan:
 		return r.takePlan(step.Plan)
 	case *pb.FitResponse_Shared:
-		if r.repeated++; r.repeated > r.shared {
+		r.repeated++
+		if r.repeated > r.shared {
 			r.shared++
 			return handle(r.handler.Shared, step.Shared)
 		}
@@ -92,12 +94,14 @@ func (r *results) take(response *pb.FitResponse) error {
 		if tile := step.Part.GetTile(); tile != r.tile || tile >= r.plan.GetTiles() {
 			return fmt.Errorf("the server sent tile %d when tile %d of %d was due", tile, r.tile, r.plan.GetTiles())
 		}
-		if r.part, r.gains = r.part+1, r.gains+1; step.Part.GetLast() {
+		r.part, r.gains = r.part+1, r.gains+1
+		if step.Part.GetLast() {
 			r.tile, r.part = r.tile+1, 0
 		}
 		return handle(r.handler.Part, step.Part)
 	case *pb.FitResponse_Summary:
-		if r.say(""); !r.omitTiles && r.tile != r.plan.GetTiles() {
+		r.say("")
+		if !r.omitTiles && r.tile != r.plan.GetTiles() {
 			return fmt.Errorf("the server sent its summary after %d of %d tiles", r.tile, r.plan.GetTiles())
 		}
 	}
@@ -107,7 +111,8 @@ func (r *results) take(response *pb.FitResponse) error {
 func (r *results) takePlan(plan *pb.Plan) error {
 	// The number of workers is the one setting that changes no tile.
 	essence := proto.CloneOf(plan)
-	if r.planned = true; essence.GetHeader() != nil {
+	r.planned = true
+	if essence.GetHeader() != nil {
 		essence.Header.Workers = 0
 	}
 	if r.plan == nil {

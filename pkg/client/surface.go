@@ -86,6 +86,9 @@ func (s Surface) Evaluate(ctx context.Context, x, y, z []float64) (*pb.EvaluateR
 func (s Surface) Raster(ctx context.Context, spec *pb.RasterSpec, grid func(*pb.Grid) error, block func(*pb.RasterBlock) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	if err := checkSupported(ctx, s.api, spec); err != nil {
+		return err
+	}
 	stream, err := s.api.GetRaster(ctx, &pb.GetRasterRequest{JobId: s.ID, Raster: spec}, quickCodec)
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 	"google.golang.org/grpc"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/protocol/transport"
 )
 
 // mostHeld is how many bytes may be on their way to the server's disk.
@@ -18,19 +18,19 @@ const mostHeld = 64 << 20
 // reading is one run of an Input. It outlasts connections.
 type reading struct {
 	// pieces is closed when the Input has returned err.
-	pieces chan *rpc.Encoded
+	pieces chan *transport.Encoded
 	err    error
 	cancel context.CancelFunc
 }
 
 func startReading(ctx context.Context, input Input) *reading {
-	r := &reading{pieces: make(chan *rpc.Encoded, 1)}
+	r := &reading{pieces: make(chan *transport.Encoded, 1)}
 	ctx, r.cancel = context.WithCancel(ctx)
 	hand := func(piece *pb.Chunk) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		encoded, err := rpc.Encode(&pb.FitRequest{Step: &pb.FitRequest_Chunk{Chunk: piece}})
+		encoded, err := transport.Encode(&pb.FitRequest{Step: &pb.FitRequest_Chunk{Chunk: piece}})
 		if err == nil {
 			r.pieces <- encoded
 		}
@@ -57,7 +57,7 @@ type upload struct {
 	input   Input
 	reading *reading
 	// held has the pieces just before next, which is the number of the one that reading gives next.
-	held      []*rpc.Encoded
+	held      []*transport.Encoded
 	heldBytes int
 	next      int64
 	// sums has the checksum of each piece that was ever read, and whole says that they are all.
@@ -87,7 +87,8 @@ func (u *upload) release(before int64) {
 }
 
 func (u *upload) close() {
-	if u.release(u.next); u.reading != nil {
+	u.release(u.next)
+	if u.reading != nil {
 		u.reading.stop()
 	}
 	u.reading, u.next = nil, 0
@@ -130,7 +131,8 @@ func (u *upload) sendFrom(ctx context.Context, stream grpc.ClientStream, first i
 	}
 	for {
 		pieces := u.reading.pieces
-		if u.release(u.durable.Load()); hold && u.heldBytes >= mostHeld {
+		u.release(u.durable.Load())
+		if hold && u.heldBytes >= mostHeld {
 			pieces = nil
 		}
 		select {
@@ -157,7 +159,7 @@ func (u *upload) sendFrom(ctx context.Context, stream grpc.ClientStream, first i
 }
 
 // add holds the next piece, and checks it against any earlier run of the input.
-func (u *upload) add(piece *rpc.Encoded) error {
+func (u *upload) add(piece *transport.Encoded) error {
 	u.held, u.heldBytes, u.next = append(u.held, piece), u.heldBytes+piece.Len(), u.next+1
 	sum := crc32.ChecksumIEEE(piece.ReadOnlyData())
 	if u.next > int64(len(u.sums)) && !u.whole {
@@ -170,7 +172,8 @@ func (u *upload) add(piece *rpc.Encoded) error {
 }
 
 func (u *upload) checkEnd() error {
-	if u.whole = true; u.reading.err == nil && u.next < int64(len(u.sums)) {
+	u.whole = true
+	if u.reading.err == nil && u.next < int64(len(u.sums)) {
 		return ErrInputChanged
 	}
 	return u.reading.err

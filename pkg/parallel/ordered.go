@@ -64,7 +64,8 @@ func Ordered[T any](ctx context.Context, p *Pool, b Batch, work func(ctx context
 				return err
 			}
 		}
-		if interrupted = err != nil; interrupted {
+		interrupted = err != nil
+		if interrupted {
 			return err
 		}
 		current.undelivered.end()

@@ -11,14 +11,12 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"math"
 	"os"
 
-	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/surface"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -65,7 +63,6 @@ type Info struct {
 type File struct {
 	file    *spl.File
 	surface *surface.Surface
-	window  geom.Rect
 	closer  io.Closer
 }
 
@@ -105,7 +102,7 @@ func newFile(name string, r io.ReaderAt, size int64, options Options) (*File, er
 	if err != nil {
 		return nil, err
 	}
-	return &File{file: file, surface: s, window: wire.Rect(file.Plan.Header.Window)}, nil
+	return &File{file: file, surface: s}, nil
 }
 
 // Close closes what Open opened.
@@ -121,46 +118,32 @@ func (f *File) Info() Info {
 	plan := f.file.Plan
 	options, system := plan.Header.Options, plan.Header.Crs
 	return Info{
-		Scheme: wire.Name(options.Scheme), Volume: f.isVolume(), Bounds: wire.Rect(plan.Bounds).Intersect(f.window),
+		Scheme: wire.Name(options.Scheme), Volume: f.surface.Scheme.Volume, Bounds: wire.Rect(plan.Bounds).Intersect(f.surface.Window),
 		Samples: plan.Samples, Tolerance: options.Tolerance, EPSG: int(system.GetEpsg()), WKT: crs.PRJ(system),
 	}
-}
-
-func (f *File) isVolume() bool {
-	return f.file.Plan.Header.Options.Scheme == pb.Scheme_SCHEME_LAGRANGE_TET
 }
 
 // Evaluate returns a surface's height and derivatives at each point; outside it they are NaN.
 // One call with many points is far quicker than many calls.
 func (f *File) Evaluate(ctx context.Context, points ...geom.Point) ([]bezier.Jet, error) {
-	if f.isVolume() {
+	if f.surface.Scheme.Volume {
 		return nil, ErrVolume
 	}
-	jets, nan := make([]bezier.Jet, len(points)), math.NaN()
+	jets := make([]bezier.Jet, len(points))
 	if err := f.surface.Evaluate(ctx, points, jets); err != nil {
 		return nil, err
-	}
-	for i, p := range points {
-		if !f.window.Contains(p) {
-			jets[i] = bezier.Jet{Z: nan, DX: nan, DY: nan, DXX: nan, DXY: nan, DYY: nan}
-		}
 	}
 	return jets, nil
 }
 
 // EvaluateVolume returns a volume's value and gradient at each point; outside it they are NaN.
 func (f *File) EvaluateVolume(ctx context.Context, points ...geom.Point3) (values []float64, gradients []geom.Point3, err error) {
-	if !f.isVolume() {
+	if !f.surface.Scheme.Volume {
 		return nil, nil, ErrSurface
 	}
 	values, gradients = make([]float64, len(points)), make([]geom.Point3, len(points))
 	if err := f.surface.EvaluateVolume(ctx, points, values, gradients); err != nil {
 		return nil, nil, err
-	}
-	for i, p := range points {
-		if nan := math.NaN(); !f.window.Contains(p.XY()) {
-			values[i], gradients[i] = nan, geom.Point3{X: nan, Y: nan, Z: nan}
-		}
 	}
 	return values, gradients, nil
 }
@@ -169,20 +152,20 @@ func (f *File) EvaluateVolume(ctx context.Context, points ...geom.Point3) (value
 // gives all. A patch is valid until the loop goes on. An error comes last, with a nil patch.
 func (f *File) Triangles(ctx context.Context, window geom.Rect) iter.Seq2[*bezier.Triangle, error] {
 	return sequence(func(visit func(*bezier.Triangle) error) error {
-		if f.isVolume() {
+		if f.surface.Scheme.Volume {
 			return ErrVolume
 		}
-		return f.surface.Patches(ctx, window.Intersect(f.window), visit, nil)
+		return f.surface.Patches(ctx, window, visit, nil)
 	})
 }
 
 // Tetrahedra is Triangles for a volume: it yields the patches whose extent in x and y meets the window.
 func (f *File) Tetrahedra(ctx context.Context, window geom.Rect) iter.Seq2[*bezier.Tetrahedron, error] {
 	return sequence(func(visit func(*bezier.Tetrahedron) error) error {
-		if !f.isVolume() {
+		if !f.surface.Scheme.Volume {
 			return ErrSurface
 		}
-		return f.surface.Patches(ctx, window.Intersect(f.window), nil, visit)
+		return f.surface.Patches(ctx, window, nil, visit)
 	})
 }
 

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
-	format "github.com/splined/splined/internal/format/spl"
+	format "github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/internal/testkit"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/spl"
 )

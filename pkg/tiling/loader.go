@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/splined/splined/internal/boxtree"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/boxtree"
 )
 
 // loader keeps track of which points of a source a tile has taken.

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/splined/splined/internal/boxtree"
-	"github.com/splined/splined/internal/hilbert"
 	"github.com/splined/splined/pkg/core/delaunay"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/spatial/boxtree"
+	"github.com/splined/splined/pkg/core/spatial/hilbert"
 )
 
 // RunLength is the number of points in every run of a cell but its last.

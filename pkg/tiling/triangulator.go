@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/splined/splined/internal/boxtree"
 	"github.com/splined/splined/pkg/core/delaunay"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/boxtree"
 )
 
 // Triangulator builds a part of the Delaunay triangulation of a source. The zero value is
@@ -82,7 +82,8 @@ func (t *Triangulator) proveSmallCircles() {
 		c := &faces[f].Corners
 		a := points[c[0]]
 		reach := lesser(lesser(a.X-whole.Min.X, whole.Max.X-a.X), lesser(a.Y-whole.Min.Y, whole.Max.Y-a.Y))
-		if t.proved[f] = reach > 0 && nearCorner(a, points[c[1]], points[c[2]], reach*reach); !t.proved[f] {
+		t.proved[f] = reach > 0 && nearCorner(a, points[c[1]], points[c[2]], reach*reach)
+		if !t.proved[f] {
 			t.unproved = append(t.unproved, int32(f))
 		}
 	}
@@ -208,7 +209,8 @@ func (t *Triangulator) try(f int32, anchor geom.Point) []int32 {
 // Locate returns a face of the whole triangulation that holds p, or false outside the hull.
 func (t *Triangulator) Locate(p geom.Point) (face int32, inside bool, err error) {
 	for t.loader.err == nil {
-		if face, inside = t.delaunay.Locate(p); !inside || t.proved[face] {
+		face, inside = t.delaunay.Locate(p)
+		if !inside || t.proved[face] {
 			return face, inside, nil
 		}
 		t.unproved = append(t.unproved, t.try(face, p)...)

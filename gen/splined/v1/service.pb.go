@@ -21,6 +21,98 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// Asks what the server supports.
+type GetCapabilitiesRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetCapabilitiesRequest) Reset() {
+	*x = GetCapabilitiesRequest{}
+	mi := &file_splined_v1_service_proto_msgTypes[0]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetCapabilitiesRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetCapabilitiesRequest) ProtoMessage() {}
+
+func (x *GetCapabilitiesRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[0]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetCapabilitiesRequest.ProtoReflect.Descriptor instead.
+func (*GetCapabilitiesRequest) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{0}
+}
+
+// What a server supports. It refuses any setting that is not listed.
+type GetCapabilitiesResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The server's version.
+	ServerVersion string `protobuf:"bytes,1,opt,name=server_version,json=serverVersion,proto3" json:"server_version,omitempty"`
+	// The full names of the calls, fields and enum values that it knows, such as "splined.v1.Options.max_edge".
+	Names         []string `protobuf:"bytes,2,rep,name=names,proto3" json:"names,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetCapabilitiesResponse) Reset() {
+	*x = GetCapabilitiesResponse{}
+	mi := &file_splined_v1_service_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetCapabilitiesResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetCapabilitiesResponse) ProtoMessage() {}
+
+func (x *GetCapabilitiesResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_service_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetCapabilitiesResponse.ProtoReflect.Descriptor instead.
+func (*GetCapabilitiesResponse) Descriptor() ([]byte, []int) {
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *GetCapabilitiesResponse) GetServerVersion() string {
+	if x != nil {
+		return x.ServerVersion
+	}
+	return ""
+}
+
+func (x *GetCapabilitiesResponse) GetNames() []string {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
 // Ends the input.
 type Finish struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -30,7 +122,7 @@ type Finish struct {
 
 func (x *Finish) Reset() {
 	*x = Finish{}
-	mi := &file_splined_v1_service_proto_msgTypes[0]
+	mi := &file_splined_v1_service_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -42,7 +134,7 @@ func (x *Finish) String() string {
 func (*Finish) ProtoMessage() {}
 
 func (x *Finish) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[0]
+	mi := &file_splined_v1_service_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -55,7 +147,7 @@ func (x *Finish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Finish.ProtoReflect.Descriptor instead.
 func (*Finish) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{0}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{2}
 }
 
 // How the server is to look after a job.
@@ -76,7 +168,7 @@ type JobOptions struct {
 
 func (x *JobOptions) Reset() {
 	*x = JobOptions{}
-	mi := &file_splined_v1_service_proto_msgTypes[1]
+	mi := &file_splined_v1_service_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -88,7 +180,7 @@ func (x *JobOptions) String() string {
 func (*JobOptions) ProtoMessage() {}
 
 func (x *JobOptions) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[1]
+	mi := &file_splined_v1_service_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -101,7 +193,7 @@ func (x *JobOptions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobOptions.ProtoReflect.Descriptor instead.
 func (*JobOptions) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{1}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *JobOptions) GetKey() string {
@@ -145,7 +237,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_splined_v1_service_proto_msgTypes[2]
+	mi := &file_splined_v1_service_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -157,7 +249,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[2]
+	mi := &file_splined_v1_service_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -170,7 +262,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Position) GetTile() int64 {
@@ -210,7 +302,7 @@ type FitRequest struct {
 
 func (x *FitRequest) Reset() {
 	*x = FitRequest{}
-	mi := &file_splined_v1_service_proto_msgTypes[3]
+	mi := &file_splined_v1_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -222,7 +314,7 @@ func (x *FitRequest) String() string {
 func (*FitRequest) ProtoMessage() {}
 
 func (x *FitRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[3]
+	mi := &file_splined_v1_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -235,7 +327,7 @@ func (x *FitRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitRequest.ProtoReflect.Descriptor instead.
 func (*FitRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *FitRequest) GetStep() isFitRequest_Step {
@@ -340,13 +432,16 @@ type Accepted struct {
 	InputComplete bool `protobuf:"varint,4,opt,name=input_complete,json=inputComplete,proto3" json:"input_complete,omitempty"`
 	// The server's version. Results of two versions must not be joined.
 	ServerVersion string `protobuf:"bytes,5,opt,name=server_version,json=serverVersion,proto3" json:"server_version,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// Whether the server refuses the fields that it does not know. The first release ignores them
+	// in silence, and leaves this false.
+	RefusesUnknown bool `protobuf:"varint,6,opt,name=refuses_unknown,json=refusesUnknown,proto3" json:"refuses_unknown,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Accepted) Reset() {
 	*x = Accepted{}
-	mi := &file_splined_v1_service_proto_msgTypes[4]
+	mi := &file_splined_v1_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -358,7 +453,7 @@ func (x *Accepted) String() string {
 func (*Accepted) ProtoMessage() {}
 
 func (x *Accepted) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[4]
+	mi := &file_splined_v1_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -371,7 +466,7 @@ func (x *Accepted) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Accepted.ProtoReflect.Descriptor instead.
 func (*Accepted) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Accepted) GetJobId() string {
@@ -409,6 +504,13 @@ func (x *Accepted) GetServerVersion() string {
 	return ""
 }
 
+func (x *Accepted) GetRefusesUnknown() bool {
+	if x != nil {
+		return x.RefusesUnknown
+	}
+	return false
+}
+
 // How a job stands. It may come at any time between the header and the summary.
 type Progress struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -428,7 +530,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_splined_v1_service_proto_msgTypes[5]
+	mi := &file_splined_v1_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -440,7 +542,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[5]
+	mi := &file_splined_v1_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -453,7 +555,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Progress) GetDurableChunks() int64 {
@@ -513,7 +615,7 @@ type FitResponse struct {
 
 func (x *FitResponse) Reset() {
 	*x = FitResponse{}
-	mi := &file_splined_v1_service_proto_msgTypes[6]
+	mi := &file_splined_v1_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -525,7 +627,7 @@ func (x *FitResponse) String() string {
 func (*FitResponse) ProtoMessage() {}
 
 func (x *FitResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_service_proto_msgTypes[6]
+	mi := &file_splined_v1_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -538,7 +640,7 @@ func (x *FitResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitResponse.ProtoReflect.Descriptor instead.
 func (*FitResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_service_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *FitResponse) GetStep() isFitResponse_Step {
@@ -660,7 +762,11 @@ var File_splined_v1_service_proto protoreflect.FileDescriptor
 const file_splined_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18splined/v1/service.proto\x12\n" +
-	"splined.v1\x1a\x14splined/v1/fit.proto\x1a\x14splined/v1/job.proto\x1a\x18splined/v1/surface.proto\"\b\n" +
+	"splined.v1\x1a\x14splined/v1/fit.proto\x1a\x14splined/v1/job.proto\x1a\x18splined/v1/surface.proto\"\x18\n" +
+	"\x16GetCapabilitiesRequest\"V\n" +
+	"\x17GetCapabilitiesResponse\x12%\n" +
+	"\x0eserver_version\x18\x01 \x01(\tR\rserverVersion\x12\x14\n" +
+	"\x05names\x18\x02 \x03(\tR\x05names\"\b\n" +
 	"\x06Finish\"e\n" +
 	"\n" +
 	"JobOptions\x12\x10\n" +
@@ -681,13 +787,14 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\x03job\x18\x05 \x01(\v2\x16.splined.v1.JobOptionsR\x03job\x123\n" +
 	"\n" +
 	"first_part\x18\x06 \x01(\v2\x14.splined.v1.PositionR\tfirstPartB\x06\n" +
-	"\x04step\"\xb4\x01\n" +
+	"\x04step\"\xdd\x01\n" +
 	"\bAccepted\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x1c\n" +
 	"\tresumable\x18\x02 \x01(\bR\tresumable\x12%\n" +
 	"\x0edurable_chunks\x18\x03 \x01(\x03R\rdurableChunks\x12%\n" +
 	"\x0einput_complete\x18\x04 \x01(\bR\rinputComplete\x12%\n" +
-	"\x0eserver_version\x18\x05 \x01(\tR\rserverVersion\"\xa3\x01\n" +
+	"\x0eserver_version\x18\x05 \x01(\tR\rserverVersion\x12'\n" +
+	"\x0frefuses_unknown\x18\x06 \x01(\bR\x0erefusesUnknown\"\xa3\x01\n" +
 	"\bProgress\x12%\n" +
 	"\x0edurable_chunks\x18\x01 \x01(\x03R\rdurableChunks\x12#\n" +
 	"\rinput_durable\x18\x02 \x01(\bR\finputDurable\x12\x16\n" +
@@ -703,9 +810,10 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\asummary\x18\x05 \x01(\v2\x13.splined.v1.SummaryH\x00R\asummary\x122\n" +
 	"\bprogress\x18\x06 \x01(\v2\x14.splined.v1.ProgressH\x00R\bprogress\x120\n" +
 	"\baccepted\x18\a \x01(\v2\x14.splined.v1.AcceptedR\bacceptedB\x06\n" +
-	"\x04step2\xa5\x05\n" +
+	"\x04step2\x81\x06\n" +
 	"\rSplineService\x12:\n" +
-	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01\x12E\n" +
+	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01\x12Z\n" +
+	"\x0fGetCapabilities\x12\".splined.v1.GetCapabilitiesRequest\x1a#.splined.v1.GetCapabilitiesResponse\x12E\n" +
 	"\bListJobs\x12\x1b.splined.v1.ListJobsRequest\x1a\x1c.splined.v1.ListJobsResponse\x12?\n" +
 	"\x06GetJob\x12\x19.splined.v1.GetJobRequest\x1a\x1a.splined.v1.GetJobResponse\x12H\n" +
 	"\tCancelJob\x12\x1c.splined.v1.CancelJobRequest\x1a\x1d.splined.v1.CancelJobResponse\x12H\n" +
@@ -728,69 +836,73 @@ func file_splined_v1_service_proto_rawDescGZIP() []byte {
 	return file_splined_v1_service_proto_rawDescData
 }
 
-var file_splined_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_splined_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_splined_v1_service_proto_goTypes = []any{
-	(*Finish)(nil),                // 0: splined.v1.Finish
-	(*JobOptions)(nil),            // 1: splined.v1.JobOptions
-	(*Position)(nil),              // 2: splined.v1.Position
-	(*FitRequest)(nil),            // 3: splined.v1.FitRequest
-	(*Accepted)(nil),              // 4: splined.v1.Accepted
-	(*Progress)(nil),              // 5: splined.v1.Progress
-	(*FitResponse)(nil),           // 6: splined.v1.FitResponse
-	(*FitHeader)(nil),             // 7: splined.v1.FitHeader
-	(*Chunk)(nil),                 // 8: splined.v1.Chunk
-	(*Plan)(nil),                  // 9: splined.v1.Plan
-	(*TilePart)(nil),              // 10: splined.v1.TilePart
-	(*Summary)(nil),               // 11: splined.v1.Summary
-	(*ListJobsRequest)(nil),       // 12: splined.v1.ListJobsRequest
-	(*GetJobRequest)(nil),         // 13: splined.v1.GetJobRequest
-	(*CancelJobRequest)(nil),      // 14: splined.v1.CancelJobRequest
-	(*DeleteJobRequest)(nil),      // 15: splined.v1.DeleteJobRequest
-	(*UploadSurfaceRequest)(nil),  // 16: splined.v1.UploadSurfaceRequest
-	(*EvaluateRequest)(nil),       // 17: splined.v1.EvaluateRequest
-	(*GetRasterRequest)(nil),      // 18: splined.v1.GetRasterRequest
-	(*GetPatchesRequest)(nil),     // 19: splined.v1.GetPatchesRequest
-	(*ListJobsResponse)(nil),      // 20: splined.v1.ListJobsResponse
-	(*GetJobResponse)(nil),        // 21: splined.v1.GetJobResponse
-	(*CancelJobResponse)(nil),     // 22: splined.v1.CancelJobResponse
-	(*DeleteJobResponse)(nil),     // 23: splined.v1.DeleteJobResponse
-	(*UploadSurfaceResponse)(nil), // 24: splined.v1.UploadSurfaceResponse
-	(*EvaluateResponse)(nil),      // 25: splined.v1.EvaluateResponse
-	(*GetRasterResponse)(nil),     // 26: splined.v1.GetRasterResponse
-	(*GetPatchesResponse)(nil),    // 27: splined.v1.GetPatchesResponse
+	(*GetCapabilitiesRequest)(nil),  // 0: splined.v1.GetCapabilitiesRequest
+	(*GetCapabilitiesResponse)(nil), // 1: splined.v1.GetCapabilitiesResponse
+	(*Finish)(nil),                  // 2: splined.v1.Finish
+	(*JobOptions)(nil),              // 3: splined.v1.JobOptions
+	(*Position)(nil),                // 4: splined.v1.Position
+	(*FitRequest)(nil),              // 5: splined.v1.FitRequest
+	(*Accepted)(nil),                // 6: splined.v1.Accepted
+	(*Progress)(nil),                // 7: splined.v1.Progress
+	(*FitResponse)(nil),             // 8: splined.v1.FitResponse
+	(*FitHeader)(nil),               // 9: splined.v1.FitHeader
+	(*Chunk)(nil),                   // 10: splined.v1.Chunk
+	(*Plan)(nil),                    // 11: splined.v1.Plan
+	(*TilePart)(nil),                // 12: splined.v1.TilePart
+	(*Summary)(nil),                 // 13: splined.v1.Summary
+	(*ListJobsRequest)(nil),         // 14: splined.v1.ListJobsRequest
+	(*GetJobRequest)(nil),           // 15: splined.v1.GetJobRequest
+	(*CancelJobRequest)(nil),        // 16: splined.v1.CancelJobRequest
+	(*DeleteJobRequest)(nil),        // 17: splined.v1.DeleteJobRequest
+	(*UploadSurfaceRequest)(nil),    // 18: splined.v1.UploadSurfaceRequest
+	(*EvaluateRequest)(nil),         // 19: splined.v1.EvaluateRequest
+	(*GetRasterRequest)(nil),        // 20: splined.v1.GetRasterRequest
+	(*GetPatchesRequest)(nil),       // 21: splined.v1.GetPatchesRequest
+	(*ListJobsResponse)(nil),        // 22: splined.v1.ListJobsResponse
+	(*GetJobResponse)(nil),          // 23: splined.v1.GetJobResponse
+	(*CancelJobResponse)(nil),       // 24: splined.v1.CancelJobResponse
+	(*DeleteJobResponse)(nil),       // 25: splined.v1.DeleteJobResponse
+	(*UploadSurfaceResponse)(nil),   // 26: splined.v1.UploadSurfaceResponse
+	(*EvaluateResponse)(nil),        // 27: splined.v1.EvaluateResponse
+	(*GetRasterResponse)(nil),       // 28: splined.v1.GetRasterResponse
+	(*GetPatchesResponse)(nil),      // 29: splined.v1.GetPatchesResponse
 }
 var file_splined_v1_service_proto_depIdxs = []int32{
-	7,  // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
-	8,  // 1: splined.v1.FitRequest.chunk:type_name -> splined.v1.Chunk
-	0,  // 2: splined.v1.FitRequest.finish:type_name -> splined.v1.Finish
-	1,  // 3: splined.v1.FitRequest.job:type_name -> splined.v1.JobOptions
-	2,  // 4: splined.v1.FitRequest.first_part:type_name -> splined.v1.Position
-	7,  // 5: splined.v1.FitResponse.header:type_name -> splined.v1.FitHeader
-	9,  // 6: splined.v1.FitResponse.plan:type_name -> splined.v1.Plan
-	10, // 7: splined.v1.FitResponse.part:type_name -> splined.v1.TilePart
-	11, // 8: splined.v1.FitResponse.summary:type_name -> splined.v1.Summary
-	5,  // 9: splined.v1.FitResponse.progress:type_name -> splined.v1.Progress
-	4,  // 10: splined.v1.FitResponse.accepted:type_name -> splined.v1.Accepted
-	3,  // 11: splined.v1.SplineService.Fit:input_type -> splined.v1.FitRequest
-	12, // 12: splined.v1.SplineService.ListJobs:input_type -> splined.v1.ListJobsRequest
-	13, // 13: splined.v1.SplineService.GetJob:input_type -> splined.v1.GetJobRequest
-	14, // 14: splined.v1.SplineService.CancelJob:input_type -> splined.v1.CancelJobRequest
-	15, // 15: splined.v1.SplineService.DeleteJob:input_type -> splined.v1.DeleteJobRequest
-	16, // 16: splined.v1.SplineService.UploadSurface:input_type -> splined.v1.UploadSurfaceRequest
-	17, // 17: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
-	18, // 18: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
-	19, // 19: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
-	6,  // 20: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
-	20, // 21: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
-	21, // 22: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
-	22, // 23: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
-	23, // 24: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
-	24, // 25: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
-	25, // 26: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
-	26, // 27: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
-	27, // 28: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
-	20, // [20:29] is the sub-list for method output_type
-	11, // [11:20] is the sub-list for method input_type
+	9,  // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
+	10, // 1: splined.v1.FitRequest.chunk:type_name -> splined.v1.Chunk
+	2,  // 2: splined.v1.FitRequest.finish:type_name -> splined.v1.Finish
+	3,  // 3: splined.v1.FitRequest.job:type_name -> splined.v1.JobOptions
+	4,  // 4: splined.v1.FitRequest.first_part:type_name -> splined.v1.Position
+	9,  // 5: splined.v1.FitResponse.header:type_name -> splined.v1.FitHeader
+	11, // 6: splined.v1.FitResponse.plan:type_name -> splined.v1.Plan
+	12, // 7: splined.v1.FitResponse.part:type_name -> splined.v1.TilePart
+	13, // 8: splined.v1.FitResponse.summary:type_name -> splined.v1.Summary
+	7,  // 9: splined.v1.FitResponse.progress:type_name -> splined.v1.Progress
+	6,  // 10: splined.v1.FitResponse.accepted:type_name -> splined.v1.Accepted
+	5,  // 11: splined.v1.SplineService.Fit:input_type -> splined.v1.FitRequest
+	0,  // 12: splined.v1.SplineService.GetCapabilities:input_type -> splined.v1.GetCapabilitiesRequest
+	14, // 13: splined.v1.SplineService.ListJobs:input_type -> splined.v1.ListJobsRequest
+	15, // 14: splined.v1.SplineService.GetJob:input_type -> splined.v1.GetJobRequest
+	16, // 15: splined.v1.SplineService.CancelJob:input_type -> splined.v1.CancelJobRequest
+	17, // 16: splined.v1.SplineService.DeleteJob:input_type -> splined.v1.DeleteJobRequest
+	18, // 17: splined.v1.SplineService.UploadSurface:input_type -> splined.v1.UploadSurfaceRequest
+	19, // 18: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
+	20, // 19: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
+	21, // 20: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
+	8,  // 21: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
+	1,  // 22: splined.v1.SplineService.GetCapabilities:output_type -> splined.v1.GetCapabilitiesResponse
+	22, // 23: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
+	23, // 24: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
+	24, // 25: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
+	25, // 26: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
+	26, // 27: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
+	27, // 28: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
+	28, // 29: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
+	29, // 30: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
+	21, // [21:31] is the sub-list for method output_type
+	11, // [11:21] is the sub-list for method input_type
 	11, // [11:11] is the sub-list for extension type_name
 	11, // [11:11] is the sub-list for extension extendee
 	0,  // [0:11] is the sub-list for field type_name
@@ -804,13 +916,13 @@ func file_splined_v1_service_proto_init() {
 	file_splined_v1_fit_proto_init()
 	file_splined_v1_job_proto_init()
 	file_splined_v1_surface_proto_init()
-	file_splined_v1_service_proto_msgTypes[3].OneofWrappers = []any{
+	file_splined_v1_service_proto_msgTypes[5].OneofWrappers = []any{
 		(*FitRequest_Header)(nil),
 		(*FitRequest_Chunk)(nil),
 		(*FitRequest_Finish)(nil),
 		(*FitRequest_Resume)(nil),
 	}
-	file_splined_v1_service_proto_msgTypes[6].OneofWrappers = []any{
+	file_splined_v1_service_proto_msgTypes[8].OneofWrappers = []any{
 		(*FitResponse_Header)(nil),
 		(*FitResponse_Plan)(nil),
 		(*FitResponse_Shared)(nil),
@@ -824,7 +936,7 @@ func file_splined_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_service_proto_rawDesc), len(file_splined_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

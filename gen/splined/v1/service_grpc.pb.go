@@ -19,15 +19,16 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	SplineService_Fit_FullMethodName           = "/splined.v1.SplineService/Fit"
-	SplineService_ListJobs_FullMethodName      = "/splined.v1.SplineService/ListJobs"
-	SplineService_GetJob_FullMethodName        = "/splined.v1.SplineService/GetJob"
-	SplineService_CancelJob_FullMethodName     = "/splined.v1.SplineService/CancelJob"
-	SplineService_DeleteJob_FullMethodName     = "/splined.v1.SplineService/DeleteJob"
-	SplineService_UploadSurface_FullMethodName = "/splined.v1.SplineService/UploadSurface"
-	SplineService_Evaluate_FullMethodName      = "/splined.v1.SplineService/Evaluate"
-	SplineService_GetRaster_FullMethodName     = "/splined.v1.SplineService/GetRaster"
-	SplineService_GetPatches_FullMethodName    = "/splined.v1.SplineService/GetPatches"
+	SplineService_Fit_FullMethodName             = "/splined.v1.SplineService/Fit"
+	SplineService_GetCapabilities_FullMethodName = "/splined.v1.SplineService/GetCapabilities"
+	SplineService_ListJobs_FullMethodName        = "/splined.v1.SplineService/ListJobs"
+	SplineService_GetJob_FullMethodName          = "/splined.v1.SplineService/GetJob"
+	SplineService_CancelJob_FullMethodName       = "/splined.v1.SplineService/CancelJob"
+	SplineService_DeleteJob_FullMethodName       = "/splined.v1.SplineService/DeleteJob"
+	SplineService_UploadSurface_FullMethodName   = "/splined.v1.SplineService/UploadSurface"
+	SplineService_Evaluate_FullMethodName        = "/splined.v1.SplineService/Evaluate"
+	SplineService_GetRaster_FullMethodName       = "/splined.v1.SplineService/GetRaster"
+	SplineService_GetPatches_FullMethodName      = "/splined.v1.SplineService/GetPatches"
 )
 
 // SplineServiceClient is the client API for SplineService service.
@@ -39,6 +40,8 @@ type SplineServiceClient interface {
 	// Fit takes a header, chunks and a finish. It answers with the header in
 	// force, the plan, the tiles in order and a summary.
 	Fit(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[FitRequest, FitResponse], error)
+	// GetCapabilities says what the server supports. The first release lacks this call.
+	GetCapabilities(ctx context.Context, in *GetCapabilitiesRequest, opts ...grpc.CallOption) (*GetCapabilitiesResponse, error)
 	// ListJobs lists the caller's jobs, oldest first.
 	ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error)
 	// GetJob describes one job.
@@ -77,6 +80,16 @@ func (c *splineServiceClient) Fit(ctx context.Context, opts ...grpc.CallOption) 
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_FitClient = grpc.BidiStreamingClient[FitRequest, FitResponse]
+
+func (c *splineServiceClient) GetCapabilities(ctx context.Context, in *GetCapabilitiesRequest, opts ...grpc.CallOption) (*GetCapabilitiesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetCapabilitiesResponse)
+	err := c.cc.Invoke(ctx, SplineService_GetCapabilities_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
 
 func (c *splineServiceClient) ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
@@ -191,6 +204,8 @@ type SplineServiceServer interface {
 	// Fit takes a header, chunks and a finish. It answers with the header in
 	// force, the plan, the tiles in order and a summary.
 	Fit(grpc.BidiStreamingServer[FitRequest, FitResponse]) error
+	// GetCapabilities says what the server supports. The first release lacks this call.
+	GetCapabilities(context.Context, *GetCapabilitiesRequest) (*GetCapabilitiesResponse, error)
 	// ListJobs lists the caller's jobs, oldest first.
 	ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error)
 	// GetJob describes one job.
@@ -219,6 +234,9 @@ type UnimplementedSplineServiceServer struct{}
 
 func (UnimplementedSplineServiceServer) Fit(grpc.BidiStreamingServer[FitRequest, FitResponse]) error {
 	return status.Error(codes.Unimplemented, "method Fit not implemented")
+}
+func (UnimplementedSplineServiceServer) GetCapabilities(context.Context, *GetCapabilitiesRequest) (*GetCapabilitiesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetCapabilities not implemented")
 }
 func (UnimplementedSplineServiceServer) ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListJobs not implemented")
@@ -271,6 +289,24 @@ func _SplineService_Fit_Handler(srv interface{}, stream grpc.ServerStream) error
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_FitServer = grpc.BidiStreamingServer[FitRequest, FitResponse]
+
+func _SplineService_GetCapabilities_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetCapabilitiesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).GetCapabilities(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_GetCapabilities_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).GetCapabilities(ctx, req.(*GetCapabilitiesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
 
 func _SplineService_ListJobs_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ListJobsRequest)
@@ -387,6 +423,10 @@ var SplineService_ServiceDesc = grpc.ServiceDesc{
 	ServiceName: "splined.v1.SplineService",
 	HandlerType: (*SplineServiceServer)(nil),
 	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "GetCapabilities",
+			Handler:    _SplineService_GetCapabilities_Handler,
+		},
 		{
 			MethodName: "ListJobs",
 			Handler:    _SplineService_ListJobs_Handler,

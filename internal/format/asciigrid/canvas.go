@@ -7,14 +7,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // canvas keeps windows on disk until they can be printed row by row. The bits are
 // stored inverted, so that a hole in the file reads as NaN.
 type canvas struct {
-	scratch *rasterio.Scratch
+	scratch *scratch.Lazy
 	columns int
 	lowest  float64
 	raw     []byte

@@ -14,7 +14,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
 	"github.com/splined/splined/internal/format/textenc"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -111,7 +111,8 @@ func (r *reader) Next(ctx context.Context) ([]float64, error) {
 		return nil, io.EOF
 	}
 	err := r.readValues(rows * r.grid.Columns)
-	if r.row += rows; err == nil && r.row == r.grid.Rows {
+	r.row += rows
+	if err == nil && r.row == r.grid.Rows {
 		err = r.checkEnd()
 	}
 	if err != nil {

@@ -35,7 +35,8 @@ func (s *scanner) fill() error {
 	n := copy(s.buffer, s.tail)
 	for n < len(s.buffer) && !s.ended {
 		more, err := s.text.Read(s.buffer[n:])
-		if n += more; err == io.EOF {
+		n += more
+		if err == io.EOF {
 			s.ended = true
 		} else if err != nil {
 			return err
@@ -44,7 +45,8 @@ func (s *scanner) fill() error {
 	end := n
 	if !s.ended {
 		// Ending at a line where there is one keeps comments and the header whole.
-		if end = bytes.LastIndexByte(s.buffer, '\n') + 1; end == 0 {
+		end = bytes.LastIndexByte(s.buffer, '\n') + 1
+		if end == 0 {
 			for end = n; end > 0 && !s.separates[s.buffer[end-1]]; end-- {
 			}
 		}

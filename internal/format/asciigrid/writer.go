@@ -13,10 +13,11 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/atomicfile"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/atomicfile"
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -57,7 +58,7 @@ func Create(path string, grid geom.Grid, options Options) (source.RasterWriter, 
 	if err != nil {
 		return nil, err
 	}
-	return &writer{path: path, grid: grid, options: options, file: file, canvas: &canvas{scratch: rasterio.NewScratch(path), columns: grid.Columns}}, nil
+	return &writer{path: path, grid: grid, options: options, file: file, canvas: &canvas{scratch: scratch.Beside(path), columns: grid.Columns}}, nil
 }
 
 func (w *writer) Write(window geom.Window, samples []float64) error {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -31,7 +31,7 @@ func hasData[T float](samples []T) bool {
 // assembler gathers windows into the tiles of all levels.
 type assembler[T float] struct {
 	layout  *layout
-	scratch *rasterio.Scratch
+	scratch *scratch.Lazy
 	// blank is a tile of no data.
 	blank []T
 
@@ -46,7 +46,7 @@ type assembler[T float] struct {
 	row       []T
 }
 
-func newAssembler[T float](l *layout, scratch *rasterio.Scratch, budget int) *assembler[T] {
+func newAssembler[T float](l *layout, scratch *scratch.Lazy, budget int) *assembler[T] {
 	return &assembler[T]{
 		layout: l, scratch: scratch, blank: slices.Repeat([]T{T(math.NaN())}, l.tileCells()),
 		open: map[tileID]*tile[T]{}, complete: make([]bool, l.tiles), room: budget / l.tileBytes(), row: make([]T, l.tileWidth),
@@ -84,7 +84,8 @@ func placeInTile[T, S float](a *assembler[T], id tileID, w geom.Window, samples 
 		t = &tile[T]{tileID: id, missing: whole.Cells()}
 		a.open[id] = t
 	}
-	if t.missing -= part.Cells(); t.missing < 0 || a.complete[a.layout.index(id)] {
+	t.missing -= part.Cells()
+	if t.missing < 0 || a.complete[a.layout.index(id)] {
 		return nil, fmt.Errorf("cells near column %d, row %d came twice", part.Column, part.Row)
 	}
 	for row := part.Row; samples != nil && row < part.Row+part.Rows; row++ {
@@ -129,7 +130,8 @@ func convert[T, S float](to []T, from []S) {
 func (a *assembler[T]) allocate(t *tile[T], overwritten bool) error {
 	if a.room > 0 || t.missing == 0 {
 		a.room--
-		if t.framed = a.buffer(); !overwritten {
+		t.framed = a.buffer()
+		if !overwritten {
 			copy(t.samples(), a.blank)
 		}
 		return nil

@@ -95,7 +95,8 @@ func (r *bandReader) emptySlab(ctx context.Context) *slab {
 
 // size makes room for rows of a block, and reports whether the block is stored.
 func (r *bandReader) size(p *piece, block, rows, room int) bool {
-	if p.data, p.err = p.data[:0], nil; r.sizes.at(block) == 0 {
+	p.data, p.err = p.data[:0], nil
+	if r.sizes.at(block) == 0 {
 		return false
 	}
 	p.data = slices.Grow(p.data, room*r.rowBytes())[:rows*r.rowBytes()]
@@ -214,7 +215,8 @@ func (r *bandReader) read(ctx context.Context, samples []float64) error {
 				to[j] = r.sparse
 			}
 		}
-		if r.row++; r.row == s.rows {
+		r.row++
+		if r.row == s.rows {
 			r.current, r.row = nil, 0
 			r.free <- s
 		}

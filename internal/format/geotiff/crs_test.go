@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/asciigrid"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
+	"github.com/splined/splined/internal/protocol/crs"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 )
 
 // labelled is a system as we hold it, and the file or text that it came from.
@@ -27,7 +27,7 @@ func checkWithGDAL(t *testing.T, systems []labelled, beyondPRJ int) {
 	var pairs [][2]string
 	for i, s := range systems {
 		stem := filepath.Join(dir, fmt.Sprint(i))
-		w, err := Create(stem+".tif", cell.Grid, Options{CRS: s.crs, Codec: None})
+		w, err := Create(stem+".tif", cell.Grid, Options{CRS: s.crs, Compression: None})
 		rt.Must(t, err)
 		cell.WriteTo(t, w, 0)
 		w, err = asciigrid.Create(stem+".asc", cell.Grid, asciigrid.Options{CRS: s.crs})

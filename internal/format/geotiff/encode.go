@@ -11,26 +11,26 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// Codec is the compression of a file that we write.
-type Codec int
+// Compression is the compression of a file that we write.
+type Compression int
 
 // The codecs.
 const (
-	Deflate Codec = iota
+	Deflate Compression = iota
 	Zstd
 	None
 )
 
 // ParseCodec reads "deflate", "zstd" or "none".
-func ParseCodec(name string) (Codec, error) {
-	codec, ok := map[string]Codec{"deflate": Deflate, "zstd": Zstd, "none": None}[strings.ToLower(name)]
+func ParseCodec(name string) (Compression, error) {
+	codec, ok := map[string]Compression{"deflate": Deflate, "zstd": Zstd, "none": None}[strings.ToLower(name)]
 	if !ok {
 		return 0, fmt.Errorf("there is no codec %q: choose deflate, zstd or none", name)
 	}
 	return codec, nil
 }
 
-func (c Codec) compression() int {
+func (c Compression) compression() int {
 	return [...]int{Deflate: compressionDeflate, Zstd: compressionZstd, None: compressionNone}[c]
 }
 
@@ -46,7 +46,7 @@ type tileEncoder struct {
 // encode takes a tile with a spare sample at each end, and returns it compressed and framed.
 func (e *tileEncoder) encode(tile []byte) ([]byte, error) {
 	size := e.layout.sampleBytes
-	if e.layout.options.Codec == None {
+	if e.layout.options.Compression == None {
 		return frame(tile[size-4 : len(tile)-size+4]), nil
 	}
 	if e.predicted == nil {
@@ -67,7 +67,7 @@ func (e *tileEncoder) encode(tile []byte) ([]byte, error) {
 }
 
 func (e *tileEncoder) compress(out io.Writer) (err error) {
-	if e.layout.options.Codec == Zstd {
+	if e.layout.options.Compression == Zstd {
 		if e.zstd == nil {
 			// Terrain has few repeats: the gain is in coding the bytes between them.
 			e.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true),

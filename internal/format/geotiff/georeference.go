@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/rasterio"
 	"github.com/splined/splined/internal/format/textenc"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -38,7 +38,8 @@ func readMeaning(d *directory, m *image, path string) (*meaning, error) {
 		keys.Directory = append(keys.Directory, uint16(v))
 	}
 	g.crs = crs.FromGeoKeys(keys)
-	if g.readTransform(d, keys.HasVertical()); g.placed && keys.PixelIsPoint() {
+	g.readTransform(d, keys.HasVertical())
+	if g.placed && keys.PixelIsPoint() {
 		g.grid.Origin = g.grid.At(-0.5, -0.5)
 	}
 	err := cmp.Or(g.setNoData(d.text(tagGDALNoData)), g.readMetadata(d.text(tagGDALMetadata)), d.err)
@@ -88,7 +89,8 @@ func setNumber(v *float64, what, text string) error {
 	// The forms with # are how old Windows programs print these values.
 	plain := strings.NewReplacer(",", ".", "-1.#IND", "nan", "-1.#QNAN", "nan", "1.#QNAN", "nan", "1.#INF", "inf", "-nan", "nan").Replace(text)
 	var ok bool
-	if *v, ok = textenc.ParseFloat([]byte(plain)); !ok {
+	*v, ok = textenc.ParseFloat([]byte(plain))
+	if !ok {
 		return fmt.Errorf("the %s %.40q is not a number", what, text)
 	}
 	return nil

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -114,10 +114,10 @@ func (l *layout) imageFields(level int) []field {
 		long(tagWidth, l.levels[level].columns), long(tagHeight, l.levels[level].rows),
 		short(tagTileWidth, l.tileWidth), short(tagTileHeight, l.tileHeight),
 		short(tagBitsPerSample, 8*l.sampleBytes), short(tagSampleFormat, formatFloat), short(tagSamplesPerPixel, 1),
-		short(tagPhotometric, photometricGrey), short(tagPlanar, 1), short(tagCompression, l.options.Codec.compression()),
+		short(tagPhotometric, photometricGrey), short(tagPlanar, 1), short(tagCompression, l.options.Compression.compression()),
 		text(tagGDALNoData, "nan"),
 	}
-	if l.options.Codec != None {
+	if l.options.Compression != None {
 		fields = append(fields, short(tagPredictor, predictorFloat))
 	}
 	if level > 0 {

@@ -71,7 +71,8 @@ func (r *lzwReader) decodeRun() error {
 			width++
 		}
 		code := int(binary.BigEndian.Uint32(r.input[bit>>3:]) << (bit & 7) >> ((32 - width) & 31))
-		if bit += width; bit > end || code&^1 == lzwClear {
+		bit += width
+		if bit > end || code&^1 == lzwClear {
 			r.ended = bit > end || code == lzwEnd
 			break
 		}

@@ -11,7 +11,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -193,7 +193,7 @@ func TestOneBadTileSparesTheRestOfItsRow(t *testing.T) {
 }
 
 func TestCloseStopsAReadHalfway(t *testing.T) {
-	file := rt.Bytes(t, write(t, rt.Hills(rt.NorthUp(600, 2000)), Options{Codec: None}, defaultLimits, 0))
+	file := rt.Bytes(t, write(t, rt.Hills(rt.NorthUp(600, 2000)), Options{Compression: None}, defaultLimits, 0))
 	for _, limits := range []wholeLimits{defaultWholeLimits, streamed} {
 		r, err := newReader(bytes.NewReader(file), int64(len(file)), "", limits)
 		rt.Must(t, err)
@@ -211,7 +211,7 @@ func FuzzOpen(f *testing.F) {
 	f.Add(craft("\xfe\x07\x00\x09", short(tagCompression, compressionPackBits), short(tagSamplesPerPixel, 1), long(tagRowsPerStrip, 2),
 		text(tagGDALMetadata, `<GDALMetadata><Item sample="0" role="scale">2</Item></GDALMetadata>`)))
 	for codec := range None + 1 {
-		f.Add(rt.Bytes(f, write(f, rt.Hills(rt.NorthUp(5, 4)), Options{Codec: codec, CRS: &pb.Crs{Epsg: 2154}}, limits{classicBytes: int64(codec) << 20}, 0)))
+		f.Add(rt.Bytes(f, write(f, rt.Hills(rt.NorthUp(5, 4)), Options{Compression: codec, CRS: &pb.Crs{Epsg: 2154}}, limits{classicBytes: int64(codec) << 20}, 0)))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		for _, limits := range []wholeLimits{defaultWholeLimits, streamed} {

@@ -42,7 +42,8 @@ func newConverter(m *image, band int, noData float64) converter {
 			} else {
 				v = packed(row, at*m.bits, m.bits)
 			}
-			if to[i] = v; v == noData {
+			to[i] = v
+			if v == noData {
 				to[i] = math.NaN()
 			}
 		}
@@ -66,7 +67,8 @@ func widen[T number](first, stride int, noData float64) converter {
 			return
 		}
 		for i, v := range from {
-			if to[i] = float64(v); float64(v) == noData {
+			to[i] = float64(v)
+			if float64(v) == noData {
 				to[i] = nan
 			}
 		}

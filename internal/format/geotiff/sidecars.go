@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // readSidecars follows GDAL: an .aux.xml overrides the tags, and a world file fills in for them.

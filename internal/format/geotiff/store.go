@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/resource/scratch"
 )
 
 // tileStore takes framed tiles in any order, from several workers, and finishes the
@@ -65,7 +65,7 @@ func (s *slotStore) close() {}
 type spoolStore struct {
 	layout  *layout
 	file    *os.File
-	scratch *rasterio.Scratch
+	scratch *scratch.Lazy
 
 	mu         sync.Mutex
 	sizes      []uint32
@@ -75,7 +75,7 @@ type spoolStore struct {
 	scratchEnd int64
 }
 
-func newSpoolStore(l *layout, file *os.File, scratch *rasterio.Scratch, room int) *spoolStore {
+func newSpoolStore(l *layout, file *os.File, scratch *scratch.Lazy, room int) *spoolStore {
 	return &spoolStore{
 		layout: l, file: file, scratch: scratch, room: room,
 		sizes: make([]uint32, l.tiles), offsets: make([]int64, l.tiles), held: map[int][]byte{},

@@ -7,17 +7,18 @@ import (
 	"sync/atomic"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/atomicfile"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/atomicfile"
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // Options are the choices in writing a file. The zero value is deflated float32 heights.
 type Options struct {
-	CRS   *pb.Crs
-	Type  pb.SampleType
-	Codec Codec
+	CRS         *pb.Crs
+	Type        pb.SampleType
+	Compression Compression
 	// Layer decides how overviews are made: aspects are picked, since they cannot be averaged.
 	Layer pb.Layer
 }
@@ -78,12 +79,12 @@ func newWriter[T float](path string, grid geom.Grid, options Options, limits lim
 	workers := min(runtime.GOMAXPROCS(0), 16)
 	w := &writer[T]{
 		path: path, layout: layout, file: file, queue: make(chan *tile[T], 16+workers),
-		tiles: newAssembler[T](layout, rasterio.NewScratch(path), limits.openBytes),
+		tiles: newAssembler[T](layout, scratch.Beside(path), limits.openBytes),
 	}
-	if options.Codec == None {
+	if options.Compression == None {
 		w.store = newSlotStore(layout, file.File)
 	} else {
-		w.store = newSpoolStore(layout, file.File, rasterio.NewScratch(path), limits.heldBytes)
+		w.store = newSpoolStore(layout, file.File, scratch.Beside(path), limits.heldBytes)
 	}
 	for range workers {
 		w.workers.Go(w.work)

@@ -9,10 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	pb "github.com/splined/splined/gen/splined/v1"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
-	"github.com/splined/splined/pkg/core/geom"
 	"go.uber.org/goleak"
+
+	pb "github.com/splined/splined/gen/splined/v1"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -30,7 +31,7 @@ func TestBytesDependOnNeitherWindowsNorMemory(t *testing.T) {
 	want := rt.Hills(rt.NorthUp(1031, 613))
 	starved := defaultLimits
 	starved.openBytes, starved.heldBytes = 600<<10, 100<<10
-	for _, options := range []Options{{}, {Codec: None}, {Codec: Zstd, Type: pb.SampleType_SAMPLE_TYPE_FLOAT64}} {
+	for _, options := range []Options{{}, {Compression: None}, {Compression: Zstd, Type: pb.SampleType_SAMPLE_TYPE_FLOAT64}} {
 		path := write(t, want, options, defaultLimits, 0)
 		got, err := rt.Read(Open(path))
 		rt.Must(t, err)
@@ -57,7 +58,7 @@ func TestGDALReadsAndValidatesWhatWeWrite(t *testing.T) {
 	var want []rt.Whole
 	for i, grid := range []geom.Grid{rt.NorthUp(1031, 613), rt.NorthUp(1500, 1), rt.NorthUp(3, 700), rotated, southUp} {
 		for codec := range None + 1 {
-			options := Options{Codec: codec, Type: pb.SampleType(1 + (i+int(codec))%2), CRS: &pb.Crs{Epsg: 32633}}
+			options := Options{Compression: codec, Type: pb.SampleType(1 + (i+int(codec))%2), CRS: &pb.Crs{Epsg: 32633}}
 			want = append(want, rt.Hills(grid))
 			paths = append(paths, write(t, rt.Hills(grid), options, []limits{defaultLimits, alwaysBig}[(i+int(codec))/2%2], 1))
 		}
@@ -94,9 +95,9 @@ func TestOverviewsOfAspectAreNotAveraged(t *testing.T) {
 func TestAVastEmptyRasterCostsLittle(t *testing.T) {
 	grid := rt.NorthUp(50000, 50000)
 	last := geom.Window{Column: 49998, Row: 49999, Columns: 2, Rows: 1}
-	for codec, most := range map[Codec]int{Deflate: 500 << 10, None: 3 << 20} {
+	for codec, most := range map[Compression]int{Deflate: 500 << 10, None: 3 << 20} {
 		path := filepath.Join(t.TempDir(), "vast.tif")
-		w, err := Create(path, grid, Options{Codec: codec})
+		w, err := Create(path, grid, Options{Compression: codec})
 		rt.Must(t, err)
 		rt.Must(t, w.Write(last, []float64{7, 8}))
 		rt.Must(t, w.Commit())

@@ -16,7 +16,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -113,7 +113,8 @@ func (r *reader) Next(ctx context.Context) ([]float64, error) {
 	}
 	for i := range samples {
 		v := int16(binary.BigEndian.Uint16(r.raw[2*i:]))
-		if samples[i] = float64(v); v == void {
+		samples[i] = float64(v)
+		if v == void {
 			samples[i] = math.NaN()
 		}
 	}

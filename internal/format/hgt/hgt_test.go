@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

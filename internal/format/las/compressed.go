@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/splined/splined/internal/format/laz"
-	"github.com/splined/splined/internal/format/relay"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/pipeline"
 )
 
 // maxPiecePoints bounds memory where chunks are huge. The usual chunk has 50,000 points.
@@ -27,7 +27,7 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 		next int
 		read int64
 	)
-	return relay.Run(ctx, f.workers, relay.Stages[chunkPiece]{
+	return pipeline.Run(ctx, f.workers, pipeline.Stages[chunkPiece]{
 		Load: func(p *chunkPiece) (bool, error) {
 			p.number = next
 			next++
@@ -37,14 +37,15 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 			if p.decoder == nil {
 				p.decoder = f.layout.NewDecoder()
 			}
-			if p.err = p.decoder.Start(f.data, f.chunks[p.number]); p.err == nil {
-				p.err = p.decodeSome(f.sieve)
+			p.err = p.decoder.Start(f.data, f.chunks[p.number])
+			if p.err == nil {
+				p.err = p.decodeSome(f.classFilter)
 			}
 		},
 		Deliver: func(p *chunkPiece) error {
 			chunk := f.chunks[p.number]
 			read += chunk.Points
-			for ; p.err == nil; p.err = p.decodeSome(f.sieve) {
+			for ; p.err == nil; p.err = p.decodeSome(f.classFilter) {
 				if err := f.deliver(&p.piece, read-p.decoder.Left(), yield); err != nil || p.decoder.Left() == 0 {
 					return err
 				}
@@ -58,7 +59,7 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 }
 
 // decodeSome adds the rest of the chunk to the batch, or as much as one piece may hold.
-func (p *chunkPiece) decodeSome(s *sieve) error {
+func (p *chunkPiece) decodeSome(s *classFilter) error {
 	count := int(min(p.decoder.Left(), maxPiecePoints))
 	b := &p.batch
 	b.X, b.Y, b.Z = slices.Grow(b.X, count), slices.Grow(b.Y, count), slices.Grow(b.Z, count)

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // crs returns the system that the records name, or nil. Files often carry both

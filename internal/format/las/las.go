@@ -9,7 +9,7 @@ import (
 	"os"
 
 	"github.com/splined/splined/internal/format/laz"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 )
 
 // Options choose the points to read, and how.
@@ -22,15 +22,15 @@ type Options struct {
 
 // File is an open LAS or LAZ file. Its Info counts all points, of any class.
 type File struct {
-	name    string
-	data    *io.SectionReader
-	closer  io.Closer
-	header  *header
-	info    source.Info
-	sieve   *sieve
-	workers int
-	census  Census
-	notices []string
+	name        string
+	data        *io.SectionReader
+	closer      io.Closer
+	header      *header
+	info        source.Info
+	classFilter *classFilter
+	workers     int
+	census      Census
+	notices     []string
 	// layout is nil unless there are compressed points.
 	layout *laz.Layout
 	chunks []laz.Chunk
@@ -66,7 +66,7 @@ func newFile(name string, data *io.SectionReader, options Options) (*File, error
 	if err != nil {
 		return nil, err
 	}
-	f := &File{name: name, data: data, header: h, sieve: newSieve(h, options.Classes), workers: options.Workers}
+	f := &File{name: name, data: data, header: h, classFilter: newClassFilter(h, options.Classes), workers: options.Workers}
 	f.info = source.Info{Format: fmt.Sprintf("LAS 1.%d, point format %d", h.minor, h.pointFormat), Count: h.count}
 	if h.compressed {
 		f.info.Format += ", LAZ"
@@ -154,7 +154,7 @@ func (f *File) readPlain(ctx context.Context, yield func(*source.Batch) error) e
 		if n, err := f.data.ReadAt(records, h.pointsStart+read*size); n < len(records) {
 			return fmt.Errorf("%s: point %d: %w", f.name, read+int64(n)/size+1, err)
 		}
-		f.sieve.sift(&p.batch, &p.seen, records, h.recordSize)
+		f.classFilter.sift(&p.batch, &p.seen, records, h.recordSize)
 		read += int64(len(records)) / size
 		if err := f.deliver(&p, read, yield); err != nil {
 			return err

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 )
 
 type testPoint struct {

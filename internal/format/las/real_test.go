@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/testkit"
 )
 
@@ -25,8 +25,8 @@ type summary struct {
 
 // summarise reads every point, even the withheld, as the manifest's sums do.
 func summarise(f *File) (summary, error) {
-	for i := range f.sieve.keep {
-		f.sieve.keep[i] = 1
+	for i := range f.classFilter.keep {
+		f.classFilter.keep[i] = 1
 	}
 	inf := math.Inf(1)
 	s := summary{low: [3]float64{inf, inf, inf}, high: [3]float64{-inf, -inf, -inf}}

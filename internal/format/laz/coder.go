@@ -64,7 +64,8 @@ func (s *stream) symbol(model **symbolModel, n int) int {
 	}
 	s.narrow(uint32(m.starts[symbol])*unit, high)
 	m.counts[symbol]++
-	if m.left--; m.left == 0 {
+	m.left--
+	if m.left == 0 {
 		m.adapt()
 	}
 	return symbol
@@ -82,7 +83,8 @@ func (s *stream) bit(m *bitModel) int32 {
 		s.narrow(split, s.length)
 		bit = 1
 	}
-	if m.left--; m.left == 0 {
+	m.left--
+	if m.left == 0 {
 		m.adapt()
 	}
 	return bit

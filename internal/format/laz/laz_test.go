@@ -15,7 +15,7 @@ import (
 
 	"github.com/splined/splined/internal/format/las"
 	"github.com/splined/splined/internal/format/laz"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 )
 
 // known has the digest of what laz-perf decodes from each file.

@@ -39,7 +39,8 @@ func (m *symbolModel) reset(n int) {
 }
 
 func (m *symbolModel) adapt() {
-	if m.total += m.period; m.total > 1<<symbolBits {
+	m.total += m.period
+	if m.total > 1<<symbolBits {
 		m.total = 0
 		for i, count := range m.counts {
 			m.counts[i] = (count + 1) / 2
@@ -87,7 +88,8 @@ func (p *modelPool) get(n int) *symbolModel {
 type bitModel struct{ zeros, total, share, period, left uint32 }
 
 func (m *bitModel) adapt() {
-	if m.total += m.period; m.total > 1<<bitBits {
+	m.total += m.period
+	if m.total > 1<<bitBits {
 		m.total, m.zeros = (m.total+1)/2, (m.zeros+1)/2
 		if m.zeros == m.total {
 			m.total++

@@ -75,7 +75,8 @@ func (t *timeSkipper) skipMultiple(s *stream, sequence *timeSequence, multiple i
 		context = 2
 	}
 	miss, _ := s.residual(&t.misses, 32, context)
-	if sequence.outliers += oneIf(outlier); sequence.outliers > 3 {
+	sequence.outliers += oneIf(outlier)
+	if sequence.outliers > 3 {
 		*sequence = timeSequence{step: int32(multiple)*sequence.step + miss}
 	}
 }

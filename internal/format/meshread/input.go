@@ -48,10 +48,12 @@ func (in *input) nextLine() error {
 	if end < 0 {
 		var err error
 		text, err = in.reader.Peek(maxLine)
-		switch end = bytes.IndexByte(text, '\n'); {
+		end = bytes.IndexByte(text, '\n')
+		switch {
 		case end >= 0:
 		case err == nil:
-			if end, in.more = bytes.LastIndexAny(text, " \t"), true; end < 0 {
+			end, in.more = bytes.LastIndexAny(text, " \t"), true
+			if end < 0 {
 				return fmt.Errorf("a word of more than %d bytes", maxLine)
 			}
 		case !errors.Is(err, io.EOF):

@@ -60,7 +60,8 @@ func read(file io.Reader, extension string) (*mesh.Cells, error) {
 	counted := &countingReader{Reader: data, source: stored}
 	in := &input{reader: bufio.NewReaderSize(counted, maxLine), counted: counted}
 	head, _ := in.reader.Peek(64)
-	switch head = bytes.ToLower(bytes.TrimSpace(head)); {
+	head = bytes.ToLower(bytes.TrimSpace(head))
+	switch {
 	case bytes.HasPrefix(head, []byte("# vtk")):
 		extension = ".vtk"
 	case bytes.HasPrefix(head, []byte("ply")):

@@ -59,7 +59,8 @@ func readPLYHeader(in *input) (elements []plyElement, err error) {
 		switch word {
 		case "format":
 			name, known := in.keyword(), false
-			if order, known = plyOrders[name]; !known {
+			order, known = plyOrders[name]
+			if !known {
 				err = fmt.Errorf("unknown PLY format %.40q", name)
 			}
 		case "element":

@@ -8,8 +8,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/splined/splined/internal/crs"
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/derive/tessellate"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/atomicfile"
+	"github.com/splined/splined/internal/derive/tessellate"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/resource/atomicfile"
 	"github.com/splined/splined/pkg/core/bezier"
 )
 

@@ -13,8 +13,8 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/derive/tessellate"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )

@@ -4,7 +4,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/derive/tessellate"
 )
 
 // obj keeps all vertices before all faces, which the simplest readers expect.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/derive/tessellate"
 )
 
 const plyHeader = `ply

@@ -5,7 +5,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -13,7 +13,7 @@ const spoolBytes = 1 << 20
 
 // spool is one section of a file, in little-endian order. It goes to disk as it grows.
 type spool struct {
-	scratch *rasterio.Scratch
+	scratch *scratch.Lazy
 	stored  int64
 	pending []byte
 	err     error
@@ -25,7 +25,7 @@ type spools struct {
 }
 
 func (s *spools) add() *spool {
-	s.all = append(s.all, &spool{scratch: rasterio.NewScratch(s.output)})
+	s.all = append(s.all, &spool{scratch: scratch.Beside(s.output)})
 	return s.all[len(s.all)-1]
 }
 

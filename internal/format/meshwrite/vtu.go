@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/splined/splined/internal/tessellate"
+	"github.com/splined/splined/internal/derive/tessellate"
 )
 
 // VTK's cell types, by their number of vertices.

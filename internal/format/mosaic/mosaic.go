@@ -11,9 +11,9 @@ import (
 	"slices"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -155,7 +155,8 @@ func (m *mosaic) merge(row []float64, p *piece) error {
 			continue
 		}
 		at := p.window.Column + i
-		switch m.counts[at]++; {
+		m.counts[at]++
+		switch {
 		case m.counts[at] == 1 || row[at] == v:
 			row[at] = v
 		case m.policy == pb.Duplicates_DUPLICATES_MIN:

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/atomicfile"
 	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/atomicfile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

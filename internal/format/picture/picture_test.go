@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	rt "github.com/splined/splined/internal/format/rasterio/rastertest"
+	rt "github.com/splined/splined/internal/testkit/rastertest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
+	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // style says how values become colours, and what the legend shows.
@@ -52,7 +52,8 @@ func newStyle(f *field, options Options) style {
 	}
 	if s.low == s.high {
 		margin := max(1, math.Abs(s.low)/100)
-		if s.high += margin; options.ErrorMap || options.Layer != pb.Layer_LAYER_SLOPE {
+		s.high += margin
+		if options.ErrorMap || options.Layer != pb.Layer_LAYER_SLOPE {
 			s.low -= margin
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/crs"
 	"github.com/splined/splined/internal/format/textenc"
+	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // Stem returns a path without its extension, and without a ".gz" after that.

@@ -38,7 +38,8 @@ func (r *blockReader) next(buffer []byte, size int) ([]byte, error) {
 			return nil, err
 		}
 		if r.ended {
-			if r.unfinished = len(text) > 0 && text[len(text)-1] != '\n'; r.unfinished {
+			r.unfinished = len(text) > 0 && text[len(text)-1] != '\n'
+			if r.unfinished {
 				text = append(text, '\n')
 			}
 			foldQuotedLines(text, true)
@@ -63,7 +64,8 @@ func (r *blockReader) fill(text []byte, size int) ([]byte, error) {
 		text = slices.Grow(text, min(end-len(text), max(len(text), 32<<10)))
 		n, err := r.in.Read(text[len(text):min(end, cap(text))])
 		text = text[:len(text)+n]
-		if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
+		r.ended = errors.Is(err, io.EOF)
+		if err != nil && !r.ended {
 			return nil, err
 		}
 	}
@@ -135,7 +137,8 @@ func holdsRow(text []byte) bool {
 	for line := range bytes.Lines(text) {
 		numbers, words := 0, 0
 		for word := range bytes.FieldsFuncSeq(line, func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' }) {
-			if words++; readNumber(word).valid {
+			words++
+			if readNumber(word).valid {
 				numbers++
 			}
 		}

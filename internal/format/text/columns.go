@@ -150,7 +150,8 @@ func (c *choice) takeNamed() error {
 		if len(found) > 1 && matches[found[0]] == matches[found[1]] {
 			return c.unclear("%s and %s could both be %s", c.label(found[0]), c.label(found[1]), r)
 		}
-		if c.columns[i] = found[0]; len(all) > 1 && r != roleY {
+		c.columns[i] = found[0]
+		if len(all) > 1 && r != roleY {
 			c.notice(i)
 		}
 	}
@@ -204,7 +205,8 @@ func (c *choice) takePlaced() error {
 		if len(free) > left && r != roleValue {
 			return c.unclear("%s and %s could both be %s", c.label(free[0]), c.label(free[1]), r)
 		}
-		if c.columns[i] = free[0]; len(free) > left || r == roleZ && len(c.header.cells) > 0 {
+		c.columns[i] = free[0]
+		if len(free) > left || r == roleZ && len(c.header.cells) > 0 {
 			c.notice(i)
 		}
 	}

@@ -55,7 +55,8 @@ func (s separator) split(cells [][]byte, line []byte) [][]byte {
 // index returns the place and width of the first separator, or the end of the line and 0.
 func (s separator) index(line []byte) (at, width int) {
 	if s == wideBlanks {
-		if at = bytes.IndexFunc(line, unicode.IsSpace); at >= 0 {
+		at = bytes.IndexFunc(line, unicode.IsSpace)
+		if at >= 0 {
 			_, width = utf8.DecodeRune(line[at:])
 			return at, width
 		}

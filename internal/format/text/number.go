@@ -48,7 +48,8 @@ func readNumber(cell []byte) number {
 		n.ambiguous = true
 	case groups == 1 && isPunctuation && digits[end]|0x20 == 'e':
 	case groups > 0:
-		if n.grouped = isPunctuation; n.grouped {
+		n.grouped = isPunctuation
+		if n.grouped {
 			n.point = otherMark(mark)
 		}
 		kept := sign + first
@@ -70,7 +71,8 @@ func readNumber(cell []byte) number {
 func appendASCII(text, cell []byte) []byte {
 	for len(cell) > 0 && len(text) <= maxNumberBytes {
 		r, size := utf8.DecodeRune(cell)
-		switch cell = cell[size:]; {
+		cell = cell[size:]
+		switch {
 		case r == 'D' || r == 'd':
 			r = 'e'
 		case r < utf8.RuneSelf:

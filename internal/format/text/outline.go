@@ -85,14 +85,17 @@ func sample(text []byte, s separator) (lines []line) {
 		l := line{text: raw[:len(raw)-1], offset: offset, number: lineNumber}
 		offset += len(raw)
 		lineNumber += countLines(raw)
-		if _, l.isComment = s.comment(l.text); !l.isComment {
-			if l.cells = s.split(nil, l.text); allEmpty(l.cells) {
+		_, l.isComment = s.comment(l.text)
+		if !l.isComment {
+			l.cells = s.split(nil, l.text)
+			if allEmpty(l.cells) {
 				continue
 			}
 			l.readNumbers(s)
 			counted++
 		}
-		if lines = append(lines, l); counted == sampleLines || len(lines) == maxComments {
+		lines = append(lines, l)
+		if counted == sampleLines || len(lines) == maxComments {
 			break
 		}
 	}
@@ -132,7 +135,8 @@ func readOutline(lines []line, s separator, need int, options Options) *outline 
 	widths := map[int]int{}
 	for _, l := range lines {
 		if fits(l) {
-			if widths[len(l.cells)]++; widths[len(l.cells)] > widths[o.width] {
+			widths[len(l.cells)]++
+			if widths[len(l.cells)] > widths[o.width] {
 				o.width = len(l.cells)
 			}
 		}

@@ -111,7 +111,8 @@ func (t *table) describe() string {
 
 // parse fills the block's columns.
 func (t *table) parse(b *block) {
-	if b.lines = 0; b.err != nil {
+	b.lines = 0
+	if b.err != nil {
 		return
 	}
 	columns := b.columns[:len(t.roles)]
@@ -124,12 +125,14 @@ func (t *table) parse(b *block) {
 		isRow := n > 0
 		if !isRow {
 			n = bytes.IndexByte(text, '\n') + 1
-			if isRow, b.err = t.anyRow(b, text[:n-1], n == len(text) && b.unfinished, &r); b.err != nil {
+			isRow, b.err = t.anyRow(b, text[:n-1], n == len(text) && b.unfinished, &r)
+			if b.err != nil {
 				b.lines = countLines(b.text[:len(b.text)-len(text)])
 				return
 			}
 		}
-		if text = text[n:]; isRow {
+		text = text[n:]
+		if isRow {
 			for i := range columns {
 				columns[i] = append(columns[i], r[i])
 			}

@@ -12,9 +12,9 @@ import (
 	"fmt"
 	"regexp"
 
-	"github.com/splined/splined/internal/format/relay"
 	"github.com/splined/splined/internal/format/textenc"
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/pipeline"
 )
 
 // Want says which columns to read.
@@ -148,11 +148,12 @@ func (f *File) Read(ctx context.Context, yield func(*source.Batch) error) error 
 	}
 	line := f.headLine
 	var batch source.Batch
-	return relay.Run(ctx, f.options.Workers, relay.Stages[block]{
+	return pipeline.Run(ctx, f.options.Workers, pipeline.Stages[block]{
 		Load:   f.load,
 		Decode: f.table.parse,
 		Deliver: func(b *block) error {
-			if line += b.lines; b.err != nil {
+			line += b.lines
+			if b.err != nil {
 				return fmt.Errorf("%s: line %d: %w", f.file.Name, line, b.err)
 			}
 			if len(b.columns[0]) == 0 {

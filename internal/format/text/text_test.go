@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/splined/splined/internal/source"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/testkit"
 )
 

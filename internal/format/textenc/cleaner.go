@@ -85,7 +85,8 @@ func (c *cleaner) mendLineEnds(text []byte) []byte {
 			rest = rest[1:]
 		}
 		cr := bytes.IndexByte(rest, '\r')
-		if c.afterCR = cr >= 0; !c.afterCR {
+		c.afterCR = cr >= 0
+		if !c.afterCR {
 			if len(rest) == len(text) {
 				return text
 			}

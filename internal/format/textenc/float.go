@@ -86,7 +86,8 @@ func appendDigits(b []byte, i int, mantissa uint64) (uint64, int) {
 	for i+8 <= len(b) {
 		value, n := leadingDigits(binary.LittleEndian.Uint64(b[i:]))
 		mantissa = mantissa*powersOfTen[n] + value
-		if i += n; n < 8 {
+		i += n
+		if n < 8 {
 			return mantissa, i
 		}
 	}

@@ -2,44 +2,78 @@
 package catalog
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/compress"
-	"github.com/splined/splined/internal/scheme/quad"
+	"github.com/splined/splined/internal/scheme/lagrange/quad"
+	"github.com/splined/splined/internal/scheme/lagrange/tet"
 	"github.com/splined/splined/internal/scheme/quasi"
-	"github.com/splined/splined/internal/scheme/tet"
-	"github.com/splined/splined/internal/scheme/tin"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/scheme/triangle"
 )
 
-// Entry is a scheme, and what it takes.
+// Entry is a scheme, and all that the rest of the program needs to know about it.
 type Entry struct {
 	scheme.Scheme
 	// options names the fields of pb.Options that it uses, besides scheme and duplicates.
 	options string
+	// Volume says that its tiles are tile.Volume, and its points have a value besides z.
+	Volume bool
+	// Creased says that its patches join without a step, but not smoothly.
+	Creased bool
+	// Compressed says that it keeps a tolerance at every sample, and has levels of detail.
+	Compressed bool
+	// hessian says that its element always reads second derivatives.
+	hessian bool
 }
 
 const triangleOptions = "gradients overshoot energy max_edge"
 
 var table = map[pb.Scheme]Entry{
-	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {tin.Scheme{}, triangleOptions},
-	pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC: {tin.Scheme{}, triangleOptions},
-	pb.Scheme_SCHEME_POWELL_SABIN:          {tin.Scheme{}, triangleOptions},
-	pb.Scheme_SCHEME_QUINTIC:               {tin.Scheme{}, triangleOptions},
-	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {tin.Scheme{}, triangleOptions + " parameters"},
-	pb.Scheme_SCHEME_LINEAR:                {tin.Scheme{}, "max_edge"},
-	pb.Scheme_SCHEME_QUASI:                 {quasi.New(), "mesh_size max_edge quasi_operator"},
-	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {quad.New(), "mesh_size max_edge"},
-	pb.Scheme_SCHEME_LAGRANGE_TET:          {tet.New(), "mesh_size"},
-	pb.Scheme_SCHEME_HIERARCHY:             {compress.New(), "tolerance max_edge"},
+	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {Scheme: triangle.Scheme{}, options: triangleOptions},
+	pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC: {Scheme: triangle.Scheme{}, options: triangleOptions},
+	pb.Scheme_SCHEME_POWELL_SABIN:          {Scheme: triangle.Scheme{}, options: triangleOptions},
+	pb.Scheme_SCHEME_QUINTIC:               {Scheme: triangle.Scheme{}, options: triangleOptions, hessian: true},
+	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {Scheme: triangle.Scheme{}, options: triangleOptions + " parameters"},
+	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge", Creased: true},
+	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge quasi_operator"},
+	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge"},
+	pb.Scheme_SCHEME_LAGRANGE_TET:          {Scheme: tet.New(), options: "mesh_size", Volume: true},
+	pb.Scheme_SCHEME_HIERARCHY:             {Scheme: compress.New(), options: "tolerance max_edge", Compressed: true},
+}
+
+// Of returns the entry of the scheme that options name, or the zero Entry if there is none.
+func Of(options *pb.Options) Entry { return table[options.GetScheme()] }
+
+// Schemes lists, in order, the schemes that have a trait.
+func Schemes(has func(Entry) bool) []pb.Scheme {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(table)), func(id pb.Scheme) bool { return !has(table[id]) })
+}
+
+// GivenOrder returns the highest order of the derivatives that must come with the points: 0, 1 or 2.
+func GivenOrder(options *pb.Options) int {
+	switch {
+	case options.GetGradients() != pb.Gradients_GRADIENTS_GIVEN:
+		return 0
+	case Of(options).hessian || options.Parameters == 12:
+		return 2
+	}
+	return 1
+}
+
+// ChoosesSites reports whether the scheme is a scheme.SiteChooser.
+func (e Entry) ChoosesSites() bool {
+	_, chooses := e.Scheme.(scheme.SiteChooser)
+	return chooses
 }
 
 // TakesMesh reports whether the scheme has a second mesh.
@@ -47,15 +81,6 @@ func (e Entry) TakesMesh() bool { return e.uses("mesh_size") }
 
 func (e Entry) uses(option string) bool {
 	return option == "scheme" || option == "duplicates" || slices.Contains(strings.Fields(e.options), option)
-}
-
-// Lookup finds a scheme.
-func Lookup(id pb.Scheme) (Entry, error) {
-	entry := table[id]
-	if entry.Scheme == nil {
-		return entry, fault.Invalidf("options.scheme", "unknown scheme %s", wire.Name(id))
-	}
-	return entry, nil
 }
 
 // Resolve checks options, which may be nil, and returns a copy with the defaults filled in.
@@ -71,30 +96,33 @@ func Resolve(given *pb.Options) (*pb.Options, error) {
 	if err := wire.Check("options", options); err != nil {
 		return nil, err
 	}
-	entry, err := Lookup(options.Scheme)
-	if err != nil {
-		return nil, err
+	entry := Of(options)
+	if entry.Scheme == nil {
+		return nil, fault.Invalidf("options.scheme", "unknown scheme %s", wire.Name(options.Scheme))
 	}
 	message := options.ProtoReflect()
 	for i, fields := 0, message.Descriptor().Fields(); i < fields.Len(); i++ {
 		if name := string(fields.Get(i).Name()); message.Has(fields.Get(i)) && !entry.uses(name) {
-			return nil, fault.Invalidf("options."+name, "the scheme %s has no use for %s", wire.Name(options.Scheme), flagName(fields.Get(i)))
+			return nil, fault.Invalidf("options."+name, "the scheme %s has no use for `%s`", wire.Name(options.Scheme), name)
 		}
 	}
 	for name, value := range map[string]float64{"max_edge": options.MaxEdge, "tolerance": options.Tolerance} {
 		if value < 0 {
-			return nil, fault.Invalidf("options."+name, "--%s is %g, but must be above zero", strings.ReplaceAll(name, "_", "-"), value)
+			return nil, fault.Invalidf("options."+name, "`%s` is %g, but must be above zero", name, value)
 		}
 	}
 	if slices.ContainsFunc(options.MeshSize, func(size float64) bool { return size <= 0 || math.IsInf(1/size, 0) }) {
-		return nil, fault.Invalidf("options.mesh_size", "--mesh-size is %v, but must be above zero", options.MeshSize)
+		return nil, fault.Invalidf("options.mesh_size", "`mesh_size` is %v, but must be above zero", options.MeshSize)
 	}
 	return options, entry.Resolve(options)
 }
 
-func flagName(field protoreflect.FieldDescriptor) string {
-	if field.Name() == "energy" {
-		return "the settings of the energy estimators"
-	}
-	return "--" + strings.ReplaceAll(string(field.Name()), "_", "-")
+// WithReleasedDefaults returns a copy of options that were stored. A field that is zero there has the
+// meaning that it had in the first release, whatever the default of a new job has since become.
+func WithReleasedDefaults(stored *pb.Options) *pb.Options {
+	options := new(pb.Options)
+	proto.Merge(options, stored)
+	options.Scheme = cmp.Or(options.Scheme, pb.Scheme_SCHEME_CLOUGH_TOCHER)
+	options.Duplicates = cmp.Or(options.Duplicates, pb.Duplicates_DUPLICATES_MEAN)
+	return options
 }

@@ -3,15 +3,15 @@ package compress
 import (
 	"sync"
 
-	"github.com/splined/splined/internal/codec/leaves"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/compress/quadtree"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // decoded is a tile as a decoder has it.
 type decoded struct {
-	*leaves.Surface
+	*quadtree.Surface
 	compact    []byte
 	memory     int64
 	exceptions []geom.Point3

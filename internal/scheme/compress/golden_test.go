@@ -16,12 +16,12 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/engine/enginetest"
-	"github.com/splined/splined/internal/format/spl"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/compress"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/surface/spl"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )

@@ -7,14 +7,14 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/boxtree"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/engine/enginetest"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/internal/testkit/laws"
-	"github.com/splined/splined/internal/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/spatial/boxtree"
 )
 
 func header(tolerance float64) *pb.FitHeader {

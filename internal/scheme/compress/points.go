@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/splined/splined/internal/codec/entropy"
-	"github.com/splined/splined/internal/codec/sparse"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/compress/entropy"
+	"github.com/splined/splined/internal/scheme/compress/sparse"
+	"github.com/splined/splined/internal/scheme/tile"
 )
 
 // For points, Plan.Shared is pointCodec and the frame's code. A tile is its block's
@@ -49,7 +49,7 @@ func pointFitter(job *scheme.Job, shared []byte) (scheme.Fitter, error) {
 		return nil, err
 	}
 	encoder := sparse.Encoder{Frame: frame, Terrain: job.Input.Terrain, Tolerance: job.Options.Tolerance, MaxEdge: job.Options.MaxEdge, BlockPoints: blockPoints}
-	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+	return func(ctx context.Context, i int, _ *scheme.TIN) (tile.Tile, scheme.Stats, error) {
 		compact, block, stats, err := encoder.Encode(ctx, binary.AppendUvarint(nil, uint64(i)), i)
 		if err != nil {
 			return nil, stats, err

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/scheme/compress"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/internal/testkit"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -28,7 +28,7 @@ func survey(layout string, n int, scale float64) []geom.Point3 {
 // checkPoints checks the bound and the summary on a decoded surface, and returns its exceptions.
 func checkPoints(t *testing.T, s *surface.Surface, summary *pb.Summary, points []geom.Point3, tolerance float64) (exceptions []geom.Point3) {
 	t.Helper()
-	eachTile(t, s, func(part tile.Surface) { exceptions = append(exceptions, part.(tile.Excepting).Exceptions()...) })
+	eachTile(t, s, func(part tile.Surface) { exceptions = append(exceptions, part.(tile.ExceptionKeeper).Exceptions()...) })
 	kept, at := map[geom.Point3]int{}, make([]geom.Point, len(points))
 	for _, p := range exceptions {
 		kept[p]++

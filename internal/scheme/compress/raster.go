@@ -9,11 +9,11 @@ import (
 	"sync"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/codec/dense"
-	"github.com/splined/splined/internal/codec/entropy"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/compress/dense"
+	"github.com/splined/splined/internal/scheme/compress/entropy"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -76,7 +76,8 @@ func parseRasterHeader(data []byte) (*rasterHeader, error) {
 		return nil, entropy.ErrDamaged
 	}
 	for k, number := range numbers {
-		if *number = math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:])); !(math.Abs(*number) <= largest) {
+		*number = math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:]))
+		if !(math.Abs(*number) <= largest) {
 			return nil, entropy.ErrDamaged
 		}
 	}
@@ -91,7 +92,7 @@ func parseRasterHeader(data []byte) (*rasterHeader, error) {
 
 func planRaster(ctx context.Context, job *scheme.Job, raster scheme.Raster) (*scheme.Plan, error) {
 	if job.Options.MaxEdge > 0 {
-		return nil, fault.Invalidf("options.max_edge", "--max-edge is for points; a raster is compressed with its own holes")
+		return nil, fault.Invalidf("options.max_edge", "`max_edge` is for points; a raster is compressed with its own holes")
 	}
 	box, grid := raster.Bounds(), raster.Grid()
 	bound, err := errorBound(job.Options.Tolerance, box.Min.Z, box.Max.Z, raster.SampleType() != pb.SampleType_SAMPLE_TYPE_FLOAT64)
@@ -127,7 +128,7 @@ func rasterFitter(raster scheme.Raster, tolerance float64, shared []byte) (schem
 	}
 	box := raster.Bounds()
 	h.quantiser.Whole = max(-box.Min.Z, box.Max.Z)+tolerance < 1<<24
-	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+	return func(ctx context.Context, i int, _ *scheme.TIN) (tile.Tile, scheme.Stats, error) {
 		block := h.layout.Block(i)
 		window, samples := block.Window().Grow(dense.Halo), spareSamples.Get().(*[]float64)
 		defer spareSamples.Put(samples)

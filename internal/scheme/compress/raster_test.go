@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -230,7 +230,7 @@ func TestRefusals(t *testing.T) {
 		{1, -1, 0, true, "above zero"},
 		{8000, 1e-4, 0, true, "finer than float32 can hold at heights of 8000: the least is 0.000491"},
 		{1e8, 1e-7, 0, false, "finer than float64"},
-		{1, 1, 5, true, "--max-edge is for points"},
+		{1, 1, 5, true, "`max_edge` is for points"},
 	} {
 		h, chunk := newRaster(2, 2, c.single, func(_, _ float64) float64 { return c.height }).job(c.tolerance)
 		h.Options.MaxEdge = c.maxEdge

@@ -1,6 +1,6 @@
 // Package compress is the scheme that keeps a terrain within a tolerance in the fewest bytes.
 // Package dense codes rasters and package sparse scattered points; this one cuts the
-// input into their blocks. docs/compression-format.md describes the bytes.
+// input into their blocks. docs/reference/compression-format.md describes the bytes.
 package compress
 
 import (
@@ -10,9 +10,9 @@ import (
 	"math"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/codec/entropy"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/compress/entropy"
 )
 
 // The first byte of Plan.Shared names the codec. A change to a codec takes a new number.
@@ -31,10 +31,10 @@ type hierarchy struct{}
 
 func (hierarchy) Resolve(options *pb.Options) error {
 	if !(options.Tolerance > 0) {
-		return fault.Invalidf("options.tolerance", "--tolerance is %g, but must be above zero: it is the largest error allowed at a sample", options.Tolerance)
+		return fault.Invalidf("options.tolerance", "`tolerance` is %g, but must be above zero: it is the largest error allowed at a sample", options.Tolerance)
 	}
 	if d := options.Duplicates; d == pb.Duplicates_DUPLICATES_MIN || d == pb.Duplicates_DUPLICATES_MAX {
-		return fault.Invalidf("options.duplicates", "--duplicates min and max do not apply to compression: the tolerance holds at every point, so none are merged")
+		return fault.Invalidf("options.duplicates", "`duplicates` min and max do not apply to compression: the tolerance holds at every point, so none are merged")
 	}
 	return nil
 }
@@ -83,8 +83,9 @@ func errorBound(tolerance, lowest, highest float64, single bool) (float64, error
 		gap := math.Ldexp(1, max(exponent-24, -149))
 		margin, finest, name = margin+gap/2, gap, "float32"
 	}
-	if finest = max(finest, 1/largest); tolerance < finest {
-		return 0, fault.Invalidf("options.tolerance", "--tolerance %g is finer than %s can hold at heights of %g: the least is %.3g",
+	finest = max(finest, 1/largest)
+	if tolerance < finest {
+		return 0, fault.Invalidf("options.tolerance", "`tolerance` %g is finer than %s can hold at heights of %g: the least is %.3g",
 			tolerance, name, height, finest*1.005)
 	}
 	return float64(tolerance*(1-0x1p-20)) - margin, nil

@@ -17,7 +17,7 @@ func TestKeepingOneOfDuplicatesIsRefused(t *testing.T) {
 		pb.Duplicates_DUPLICATES_MAX:         true,
 	} {
 		err := compress.New().Resolve(&pb.Options{Tolerance: 1, Duplicates: policy})
-		if (err != nil) != refused || refused && !strings.Contains(err.Error(), "--duplicates") {
+		if (err != nil) != refused || refused && !strings.Contains(err.Error(), "`duplicates`") {
 			t.Errorf("%v: got %v, want refused = %v", policy, err, refused)
 		}
 	}

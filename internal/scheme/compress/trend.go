@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/splined/splined/internal/codec/dense"
-	"github.com/splined/splined/internal/codec/trend"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/compress/dense"
+	"github.com/splined/splined/internal/scheme/compress/trend"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/splined/splined/internal/engine/enginetest"
 	"github.com/splined/splined/internal/scheme/compress"
 	"github.com/splined/splined/internal/surface"
+	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/internal/testkit/laws"
 	"github.com/splined/splined/pkg/core/geom"
 )

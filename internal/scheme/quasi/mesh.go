@@ -4,11 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/planemesh"
+	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/stage"
-	"github.com/splined/splined/internal/scheme/tin"
+	"github.com/splined/splined/internal/scheme/secondstage"
+	"github.com/splined/splined/internal/scheme/secondstage/planemesh"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -19,8 +18,8 @@ const meshCellBytes = 300
 // userMesh is a user's triangles, or quadrilaterals cut in two. All of them get patches.
 type userMesh struct {
 	triangles *mesh.Cells
-	index     *stage.Index
-	stars     *stage.Stars
+	index     *secondstage.Index
+	stars     *secondstage.Stars
 }
 
 func newUserMesh(job *scheme.Job) (*userMesh, error) {
@@ -39,7 +38,7 @@ func newUserMesh(job *scheme.Job) (*userMesh, error) {
 	if linked.Sides == 4 {
 		triangles.Corners = halved(linked)
 	}
-	return &userMesh{triangles, stage.NewIndex(triangles), stage.NewStars(triangles)}, nil
+	return &userMesh{triangles, secondstage.NewIndex(triangles), secondstage.NewStars(triangles)}, nil
 }
 
 // halved cuts each quadrilateral along its shorter diagonal, or on a tie along that from its least corner.
@@ -59,16 +58,16 @@ func halved(quads *planemesh.Mesh) []int32 {
 func (u *userMesh) bounds() geom.Box { return u.index.Bounds() }
 
 func (u *userMesh) plan(job *scheme.Job) (*scheme.Plan, error) {
-	warnings, err := stage.Coverage(job, u.bounds())
+	warnings, err := secondstage.Coverage(job, u.bounds())
 	if err != nil {
 		return nil, err
 	}
-	perTile := min(stage.TileCells(job, u.triangles.Len()), u.triangles.Len())
-	return &scheme.Plan{Regions: u.index.Regions(perTile), TileMemory: stage.TileMemory(job, perTile, meshCellBytes), Warnings: warnings}, nil
+	perTile := min(secondstage.TileCells(job, u.triangles.Len()), u.triangles.Len())
+	return &scheme.Plan{Regions: u.index.Regions(perTile), TileMemory: secondstage.TileMemory(job, perTile, meshCellBytes), Warnings: warnings}, nil
 }
 
 func (u *userMesh) around(_ context.Context, region geom.Box) (*mesh.Triangulation, []int32, error) {
-	faces := u.index.Meeting(tin.Padded(region.XY()).Box())
+	faces := u.index.Meeting(scheme.Padded(region.XY()).Box())
 	star := u.stars.Grow(faces, 1)
 	corners := make([]int32, 0, 3*len(star))
 	for _, face := range star {

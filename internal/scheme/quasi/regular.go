@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/stage"
+	"github.com/splined/splined/internal/scheme/secondstage"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -17,12 +17,12 @@ const regularCellBytes = 350
 // regularMesh is a lattice whose cells are cut along their rising diagonals. A cell has
 // patches if it has a corner on the first stage, or holds a sample.
 type regularMesh struct {
-	lattice stage.Lattice
+	lattice secondstage.Lattice
 	terrain scheme.Terrain
 }
 
 func newRegularMesh(job *scheme.Job) (*regularMesh, error) {
-	lattice, err := stage.NewLattice(job, job.Input.Terrain.Bounds(), 2, 2)
+	lattice, err := secondstage.NewLattice(job, job.Input.Terrain.Bounds(), 2, 2)
 	return &regularMesh{lattice, job.Input.Terrain}, err
 }
 
@@ -30,8 +30,8 @@ func (r *regularMesh) bounds() geom.Box { return r.lattice.Box(r.lattice.Whole()
 
 func (r *regularMesh) plan(job *scheme.Job) (*scheme.Plan, error) {
 	cells := r.lattice.Whole().Count()
-	perTile := min(stage.TileCells(job, cells), cells)
-	return &scheme.Plan{Regions: r.lattice.Regions(perTile), TileMemory: stage.TileMemory(job, perTile, regularCellBytes)}, nil
+	perTile := min(secondstage.TileCells(job, cells), cells)
+	return &scheme.Plan{Regions: r.lattice.Regions(perTile), TileMemory: secondstage.TileMemory(job, perTile, regularCellBytes)}, nil
 }
 
 func (r *regularMesh) around(ctx context.Context, region geom.Box) (*mesh.Triangulation, []int32, error) {
@@ -82,7 +82,7 @@ func (r *regularMesh) points(nodes geom.Window) []geom.Point {
 	return points
 }
 
-func (r *regularMesh) keptCells(ctx context.Context, block stage.Block) ([]bool, error) {
+func (r *regularMesh) keptCells(ctx context.Context, block secondstage.Block) ([]bool, error) {
 	cells, nodes := block.Window(), nodesOf(block.Window())
 	heights := make([]float64, nodes.Cells())
 	if err := r.terrain.Linear(ctx, r.points(nodes), scheme.NoData, heights); err != nil {
@@ -98,7 +98,7 @@ func (r *regularMesh) keptCells(ctx context.Context, block stage.Block) ([]bool,
 	if !slices.Contains(kept, false) {
 		return kept, nil
 	}
-	return kept, r.terrain.Visit(ctx, stage.Share(r.lattice.Box(block), r.bounds()).XY(), func(batch []geom.Point3) error {
+	return kept, r.terrain.Visit(ctx, secondstage.Share(r.lattice.Box(block), r.bounds()).XY(), func(batch []geom.Point3) error {
 		for _, p := range batch {
 			kept[cells.Index(r.lattice.Cell(0, p.X), r.lattice.Cell(1, p.Y))] = true
 		}

@@ -7,11 +7,11 @@ import (
 	"errors"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/stage"
-	"github.com/splined/splined/internal/scheme/tin"
-	"github.com/splined/splined/internal/tile"
+	"github.com/splined/splined/internal/scheme/secondstage"
+	"github.com/splined/splined/internal/scheme/tile"
+	"github.com/splined/splined/internal/scheme/triangle"
 	"github.com/splined/splined/pkg/core/element"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
@@ -50,14 +50,14 @@ func (quasiScheme) Resolve(options *pb.Options) error {
 	if operators[options.QuasiOperator] == nil {
 		return fault.Invalidf("options.quasi_operator", "unknown operator %d", options.QuasiOperator)
 	}
-	return stage.CheckSize(options, 2)
+	return secondstage.CheckSize(options, 2)
 }
 
 func newSecondMesh(job *scheme.Job) (secondMesh, error) {
 	if job.Input.Terrain == nil {
 		return nil, fault.Invalidf("values", "the scheme quasi takes points, a raster or a TIN, not values on a mesh")
 	}
-	if err := stage.CheckMesh(job); err != nil {
+	if err := secondstage.CheckMesh(job); err != nil {
 		return nil, err
 	}
 	if job.Input.Mesh != nil {
@@ -80,7 +80,7 @@ func (quasiScheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan)
 		return nil, err
 	}
 	terrain, op := job.Input.Terrain, operators[job.Options.QuasiOperator]
-	return func(ctx context.Context, i int) (tile.Tile, scheme.Stats, error) {
+	return func(ctx context.Context, i int, _ *scheme.TIN) (tile.Tile, scheme.Stats, error) {
 		region := plan.Regions[i]
 		m, faces, err := second.around(ctx, region)
 		if err != nil {
@@ -90,9 +90,9 @@ func (quasiScheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan)
 		if err != nil {
 			return nil, scheme.Stats{}, err
 		}
-		t := tin.NewTile(element.PowellSabin{}, m, spline.Jets, faces)
-		stats := scheme.Stats{Values: 3 * ownVertices(m, faces, stage.Share(region, second.bounds()))}
-		err = stage.Measure(ctx, terrain, region, second.bounds(), func(p geom.Point) (float64, bool) {
+		t := triangle.NewTile(element.PowellSabin{}, m, spline.Jets, faces)
+		stats := scheme.Stats{Values: 3 * ownVertices(m, faces, secondstage.Share(region, second.bounds()))}
+		err = secondstage.Measure(ctx, terrain, region, second.bounds(), func(p geom.Point) (float64, bool) {
 			jet, ok := t.At(p)
 			return jet.Z, ok
 		}, &stats)
@@ -118,7 +118,7 @@ func ownVertices(m *mesh.Triangulation, faces []int32, share geom.Box) (count in
 	counted := make([]bool, len(m.Points))
 	for _, face := range faces {
 		for _, v := range m.Faces[face].Corners {
-			if p := m.Points[v]; !counted[v] && stage.Holds(share, geom.Point3{X: p.X, Y: p.Y}) {
+			if p := m.Points[v]; !counted[v] && secondstage.Holds(share, geom.Point3{X: p.X, Y: p.Y}) {
 				counted[v] = true
 				count++
 			}
@@ -128,5 +128,5 @@ func ownVertices(m *mesh.Triangulation, faces []int32, share geom.Box) (count in
 }
 
 func (quasiScheme) Decoder(*scheme.Stored) (scheme.Decoder, error) {
-	return tin.NewDecoder(element.PowellSabin{}), nil
+	return triangle.NewDecoder(element.PowellSabin{}), nil
 }

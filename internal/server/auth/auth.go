@@ -32,7 +32,8 @@ func owner(kind string, identity []byte) string {
 func (t Tokens) Add(source, text string) error {
 	found := false
 	for i, line := range strings.Split(strings.TrimPrefix(text, "\uFEFF"), "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		if strings.ContainsFunc(line, func(r rune) bool { return r <= ' ' || r > '~' }) {

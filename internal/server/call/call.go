@@ -11,9 +11,9 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/rpc"
-	"github.com/splined/splined/internal/server/quota"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/transport"
+	"github.com/splined/splined/internal/server/budget"
 )
 
 // Limits bound what a client may do with a stream.
@@ -75,7 +75,7 @@ func (c *Call) SendMsg(message any) error {
 
 // RecvMsg implements grpc.ServerStream.
 func (c *Call) RecvMsg(message any) error {
-	encoded, err := c.Receive(new(rpc.Decoder), message.(proto.Message))
+	encoded, err := c.Receive(new(transport.Decoder), message.(proto.Message))
 	if err == nil {
 		encoded.Free()
 	}
@@ -83,14 +83,14 @@ func (c *Call) RecvMsg(message any) error {
 }
 
 // Receive decodes the next message and also returns its wire form, for the caller to free.
-func (c *Call) Receive(decoder *rpc.Decoder, message proto.Message) (*rpc.Encoded, error) {
-	encoded := new(rpc.Encoded)
+func (c *Call) Receive(decoder *transport.Decoder, message proto.Message) (*transport.Encoded, error) {
+	encoded := new(transport.Encoded)
 	err := c.await("sent nothing", func() error { return c.ServerStream.RecvMsg(encoded) })
 	if err != nil {
 		return nil, err
 	}
 	if size := encoded.Len(); int64(size) > c.limits.MaxMessage {
-		err = fault.Exhaustedf("--max-message-size", "a message of %d bytes is over the limit of %v", size, quota.Bytes(c.limits.MaxMessage))
+		err = fault.Exhaustedf("--max-message-size", "a message of %d bytes is over the limit of %v", size, budget.Bytes(c.limits.MaxMessage))
 	} else if err = decoder.Decode(encoded.ReadOnlyData(), message); err != nil {
 		err = fault.Invalidf("request", "a message is not a %s: %v", proto.MessageName(message), err)
 	}
@@ -107,7 +107,7 @@ func (c *Call) ExpectEnd(violation error) <-chan struct{} {
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
-		var encoded rpc.Encoded
+		var encoded transport.Encoded
 		if c.ServerStream.RecvMsg(&encoded) == nil {
 			encoded.Free()
 			c.HangUp(violation)

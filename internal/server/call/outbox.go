@@ -8,7 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
 )
 
 // Outbox sends on a goroutine of its own, so that whoever makes the messages can stop waiting.
@@ -92,7 +92,8 @@ func (o *Outbox) Parts(contended func() bool, from *pb.Position, tiles Tiles, wr
 				skip--
 				return nil
 			}
-			if part++; p.Last {
+			part++
+			if p.Last {
 				tile, part = tile+1, 0
 			}
 			if patience == 0 {

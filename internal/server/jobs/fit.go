@@ -14,10 +14,10 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/version"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/server/call"
-	"github.com/splined/splined/internal/version"
-	"github.com/splined/splined/internal/wire"
 	"github.com/splined/splined/pkg/parallel"
 )
 
@@ -71,7 +71,8 @@ func (m *Manager) Fit(c *call.Call) error {
 	if interrupted || !j.record.Resumable || errors.As(err, new(*mistake)) {
 		failure = nil
 	}
-	if unwatch(); err != nil && j.ctx.Err() != nil {
+	unwatch()
+	if err != nil && j.ctx.Err() != nil {
 		err = context.Cause(j.ctx)
 	}
 	if fresh && !f.accepted {
@@ -143,11 +144,13 @@ func (f *fitCall) accept(fresh bool) error {
 			return fmt.Errorf("storing the job: %w", err)
 		}
 	}
-	if f.durable.complete = f.isKept(); !f.durable.complete {
+	f.durable.complete = f.isKept()
+	if !f.durable.complete {
 		if err := f.load(); err != nil {
 			return err
 		}
-		if f.durable = (mark{f.run.chunks, f.run.complete}); f.durable != (mark{}) {
+		f.durable = (mark{f.run.chunks, f.run.complete})
+		if f.durable != (mark{}) {
 			if err := f.sync(f.run, true); err != nil {
 				return err
 			}
@@ -156,7 +159,7 @@ func (f *fitCall) accept(fresh bool) error {
 	f.accepted = true
 	f.log.Info("job accepted", "name", f.record.Name, "scheme", wire.Name(header.Options.GetScheme()), "output", wire.Name(header.Output), "resumed", !fresh)
 	return f.outbox.Send(&pb.FitResponse{Step: &pb.FitResponse_Header{Header: header}, Accepted: &pb.Accepted{
-		JobId: f.id, Resumable: f.record.Resumable, DurableChunks: f.durable.chunks, InputComplete: f.durable.complete, ServerVersion: version.String(),
+		JobId: f.id, Resumable: f.record.Resumable, DurableChunks: f.durable.chunks, InputComplete: f.durable.complete, ServerVersion: version.String(), RefusesUnknown: true,
 	}})
 }
 
@@ -170,7 +173,8 @@ func (f *fitCall) receive() error {
 			return err
 		}
 		err = r.take(request, encoded.ReadOnlyData())
-		if encoded.Free(); err != nil {
+		encoded.Free()
+		if err != nil {
 			return err
 		}
 		f.wrote(mark{r.chunks, r.complete})
@@ -201,7 +205,7 @@ func (f *fitCall) prepare() (results, error) {
 	if err != nil {
 		return nil, err
 	}
-	return surface.Result(header)
+	return surface.Replay(header)
 }
 
 func (f *fitCall) send(answers results) (*pb.Summary, error) {
@@ -218,7 +222,7 @@ func (f *fitCall) send(answers results) (*pb.Summary, error) {
 			return nil, err
 		}
 	}
-	counts, err := openTally(f.job)
+	counts, err := openTotalsLog(f.job)
 	if err != nil {
 		return nil, err
 	}
@@ -232,8 +236,8 @@ func (f *fitCall) send(answers results) (*pb.Summary, error) {
 	return answers.Summary(counts.sum.Totals), err
 }
 
-// counted starts no later than the first tile that the tally lacks.
-func (f *fitCall) counted(answers results, tiles int64, counts *tally) call.Tiles {
+// counted starts no later than the first tile that the totalsLog lacks.
+func (f *fitCall) counted(answers results, tiles int64, counts *totalsLog) call.Tiles {
 	return func(ctx context.Context, first int, deliver func(*pb.TilePart) error) error {
 		f.update(func() { f.tiles, f.tilesDone = tiles, counts.sum.Tiles })
 		return answers.Tiles(ctx, min(first, int(counts.sum.Tiles)), func(part *pb.TilePart, totals engine.Totals) error {
@@ -253,7 +257,8 @@ func (f *fitCall) progress() proto.Message {
 	progress := &pb.Progress{DurableChunks: f.durable.chunks, InputDurable: f.durable.complete}
 	f.mu.Unlock()
 	f.update(func() {
-		if progress.Status = f.waiting; f.record.Keep {
+		progress.Status = f.waiting
+		if f.record.Keep {
 			progress.Tiles, progress.TilesDone = f.tiles, f.tilesDone
 		}
 	})

@@ -63,10 +63,12 @@ func (j *job) update(change func()) {
 // restore reads a job's state from its files.
 func (j *job) restore(used time.Time) {
 	j.used, j.state = used, pb.JobState_JOB_STATE_UPLOADING
-	if _, j.dispatched = j.folder.Size(datadir.Totals); j.dispatched {
+	_, j.dispatched = j.folder.Size(datadir.Totals)
+	if j.dispatched {
 		j.state = pb.JobState_JOB_STATE_FITTING
 	}
-	if _, j.kept = j.folder.Size(datadir.Surface); j.kept {
+	_, j.kept = j.folder.Size(datadir.Surface)
+	if j.kept {
 		j.state = pb.JobState_JOB_STATE_DONE
 		j.report(j.folder.Remove(datadir.Input))
 	}
@@ -121,7 +123,8 @@ func (j *job) enter() error {
 
 func (j *job) leave() {
 	j.update(func() {
-		if j.users--; j.users == 0 {
+		j.users--
+		if j.users == 0 {
 			j.manager.active.Free(1)
 			j.hangUp, j.waiting = nil, ""
 		}
@@ -131,7 +134,8 @@ func (j *job) leave() {
 
 func (j *job) touch() {
 	now := time.Now()
-	if j.update(func() { j.used = now }); j.folder != nil {
+	j.update(func() { j.used = now })
+	if j.folder != nil {
 		_ = j.folder.Touch(now) // the job may be gone
 	}
 }
@@ -180,7 +184,8 @@ func (j *job) unload() {
 
 func (j *job) closeSurface() {
 	var file *os.File
-	if j.update(func() { file, j.surface, j.kept = j.surface, nil, false }); file != nil {
+	j.update(func() { file, j.surface, j.kept = j.surface, nil, false })
+	if file != nil {
 		j.manager.library.Forget(file)
 		closeTemp(file, j.folder == nil)
 	}

@@ -14,11 +14,11 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/version"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/datadir"
-	"github.com/splined/splined/internal/version"
-	"github.com/splined/splined/internal/wire"
 )
 
 var errTakenOver = status.Error(codes.Aborted, "another call has taken over the job")
@@ -47,7 +47,7 @@ func (m *Manager) join(c *call.Call) (j *job, from *pb.Position, fresh bool, err
 
 // checkFirst returns the record of the job that a header describes, or nil for a resume.
 func (m *Manager) checkFirst(owner string, first *pb.FitRequest) (*datadir.Record, error) {
-	if err := wire.Check("first_part", first.FirstPart); err != nil {
+	if err := cmp.Or(wire.CheckKnown("request", first), wire.Check("job", first.Job), wire.Check("first_part", first.FirstPart)); err != nil {
 		return nil, err
 	}
 	switch first.Step.(type) {
@@ -73,7 +73,8 @@ func (m *Manager) checkFirst(owner string, first *pb.FitRequest) (*datadir.Recor
 		return nil, fault.Invalidf("job.keep", "a job for interpolation points has no surface to keep")
 	}
 	record := &datadir.Record{Owner: owner, Name: options.Name, Version: version.String(), Keep: options.Keep, OmitTiles: options.OmitTiles}
-	if record.Resumable = options.Key != "" && m.dir != nil; record.Resumable {
+	record.Resumable = options.Key != "" && m.dir != nil
+	if record.Resumable {
 		record.Key = options.Key
 	}
 	record.Header, err = proto.Marshal(header)

@@ -12,15 +12,16 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/format/spl"
 	"github.com/splined/splined/internal/server/datadir"
+	"github.com/splined/splined/internal/surface/spl"
 )
 
 // Windows can neither remove nor rename an open file.
 const canUnlink = runtime.GOOS != "windows"
 
 func closeTemp(file *os.File, remove bool) {
-	if _ = file.Close(); remove {
+	_ = file.Close()
+	if remove {
 		_ = os.Remove(file.Name())
 	}
 }
@@ -74,7 +75,8 @@ func (j *job) storeSurface(write func(io.Writer) error, check func(*os.File) err
 	}
 	j.update(func() {
 		if err = context.Cause(j.ctx); err == nil {
-			if j.kept, j.state = true, pb.JobState_JOB_STATE_DONE; j.folder == nil {
+			j.kept, j.state = true, pb.JobState_JOB_STATE_DONE
+			if j.folder == nil {
 				j.surface, inUse = file, true
 			}
 		}
@@ -104,7 +106,8 @@ func (j *job) fitToKeep(ctx context.Context, changed func()) error {
 		return err
 	}
 	j.unload()
-	if j.forget(); j.folder != nil {
+	j.forget()
+	if j.folder != nil {
 		j.report(j.folder.Remove(datadir.Input))
 		j.recount()
 	}
@@ -123,7 +126,8 @@ func (j *job) writeSurface(ctx context.Context, out io.Writer, fit executed) err
 	}
 	var sum engine.Totals
 	err = fit.Tiles(ctx, 0, func(part *pb.TilePart, totals engine.Totals) error {
-		if sum.Add(totals); part.Last {
+		sum.Add(totals)
+		if part.Last {
 			j.update(func() { j.tilesDone++ })
 			fit.changed()
 		}
@@ -138,7 +142,8 @@ func (j *job) writeSurface(ctx context.Context, out io.Writer, fit executed) err
 // finishAlone fits a surface that the last server left unfinished, since its client need not come back.
 func (j *job) finishAlone() {
 	var err error
-	if j.update(func() { err = j.enter() }); err != nil {
+	j.update(func() { err = j.enter() })
+	if err != nil {
 		return
 	}
 	defer j.leave()

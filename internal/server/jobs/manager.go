@@ -18,11 +18,11 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
+	"github.com/splined/splined/internal/engine/store"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/server/budget"
 	"github.com/splined/splined/internal/server/datadir"
 	"github.com/splined/splined/internal/server/kept"
-	"github.com/splined/splined/internal/server/quota"
-	"github.com/splined/splined/internal/store"
 	"github.com/splined/splined/pkg/parallel"
 )
 
@@ -67,7 +67,7 @@ type Manager struct {
 	// Half of the memory is the pool's. The other half is for input and for the library's tiles.
 	pool                *parallel.Pool
 	library             *kept.Library
-	input, disk, active *quota.Account
+	input, disk, active *budget.Account
 	// loaded counts the jobs that have a run.
 	loaded atomic.Int64
 	// dir is nil if jobs end with the server.
@@ -91,9 +91,9 @@ var ErrStopping = status.Error(codes.Unavailable, "the server is stopping")
 func New(config Config) (m *Manager, err error) {
 	m = &Manager{
 		config: config, pool: parallel.NewPool(config.Workers, config.Memory/2), jobs: map[string]*job{}, keyed: map[ownedKey]*job{},
-		input:  &quota.Account{Limit: config.Memory / 2, Flag: "--memory", Over: fmt.Sprintf("meshes and values stay in memory, and would take more than half of %v", quota.Bytes(config.Memory))},
-		disk:   &quota.Account{Limit: config.MaxDisk, Flag: "--max-disk", Over: fmt.Sprintf("the jobs would take more than %v of disk", quota.Bytes(config.MaxDisk))},
-		active: &quota.Account{Limit: int64(config.MaxJobs), Flag: "--max-jobs", Over: fmt.Sprintf("%d jobs are running, and no more may", config.MaxJobs)},
+		input:  &budget.Account{Limit: config.Memory / 2, Flag: "--memory", Over: fmt.Sprintf("meshes and values stay in memory, and would take more than half of %v", budget.Bytes(config.Memory))},
+		disk:   &budget.Account{Limit: config.MaxDisk, Flag: "--max-disk", Over: fmt.Sprintf("the jobs would take more than %v of disk", budget.Bytes(config.MaxDisk))},
+		active: &budget.Account{Limit: int64(config.MaxJobs), Flag: "--max-jobs", Over: fmt.Sprintf("%d jobs are running, and no more may", config.MaxJobs)},
 	}
 	m.library = &kept.Library{Pool: m.pool, Memory: config.Memory / 4, MaxRasterCells: config.Limits.MaxRasterCells}
 	m.ctx, m.stop = context.WithCancelCause(context.Background())
@@ -176,7 +176,8 @@ func (m *Manager) add(id string, record datadir.Record) *job {
 	if m.dir != nil && (record.Resumable || record.Keep) {
 		j.folder = m.dir.Folder(id)
 	}
-	if m.jobs[id] = j; record.Key != "" {
+	m.jobs[id] = j
+	if record.Key != "" {
 		m.keyed[ownedKey{record.Owner, record.Key}] = j
 	}
 	return j
@@ -223,7 +224,8 @@ func (m *Manager) restore() error {
 			m.config.Log.Warn("leaving a job aside: its record cannot be read", "job", folder.ID, "error", err)
 		default:
 			j := m.add(folder.ID, *record)
-			if j.restore(used); record.Keep && j.state == pb.JobState_JOB_STATE_FITTING {
+			j.restore(used)
+			if record.Keep && j.state == pb.JobState_JOB_STATE_FITTING {
 				unfinished = append(unfinished, j)
 			}
 		}

@@ -9,8 +9,8 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/rpc"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/transport"
 	"github.com/splined/splined/internal/server/datadir"
 	"github.com/splined/splined/internal/server/journal"
 )
@@ -23,7 +23,7 @@ type run struct {
 	engine *engine.Job
 	// input is nil unless the job is resumable.
 	input   *journal.Journal
-	decoder rpc.Decoder
+	decoder transport.Decoder
 	// sound is false during a step of the engine, and so after one that failed or panicked.
 	sound    bool
 	chunks   int64
@@ -38,7 +38,7 @@ func (j *job) header() (*pb.FitHeader, error) {
 	if err := proto.Unmarshal(j.record.Header, header); err != nil {
 		return nil, fmt.Errorf("the job's stored header is damaged: %w", err)
 	}
-	return header, nil
+	return engine.WithReleasedDefaults(header), nil
 }
 
 // load needs the turn. It starts the engine, and replays what input is stored.
@@ -46,7 +46,7 @@ func (j *job) load() (err error) {
 	if j.run != nil {
 		return nil
 	}
-	m, r := j.manager, &run{job: j, decoder: rpc.Decoder{Reuse: true}}
+	m, r := j.manager, &run{job: j, decoder: transport.Decoder{Reuse: true}}
 	if r.header, err = j.header(); err != nil {
 		return err
 	}
@@ -60,7 +60,8 @@ func (j *job) load() (err error) {
 		return err
 	}
 	m.loaded.Add(1)
-	if j.run, r.sound = r, true; !j.record.Resumable {
+	j.run, r.sound = r, true
+	if !j.record.Resumable {
 		return nil
 	}
 	defer j.recount()
@@ -115,7 +116,7 @@ func (r *run) apply(request *pb.FitRequest) error {
 		r.chunks, r.sound = r.chunks+1, true
 		return nil
 	case *pb.FitRequest_Finish:
-		r.complete, r.decoder = true, rpc.Decoder{}
+		r.complete, r.decoder = true, transport.Decoder{}
 		return nil
 	case nil:
 		return fault.Invalidf("step", "a message holds neither a chunk nor the finish")
@@ -145,7 +146,7 @@ func (r *run) plan(ctx context.Context) (err error) {
 	j := r.job
 	if j.folder != nil {
 		// That the file is there tells the next server that the input is complete.
-		counts, err := openTally(j)
+		counts, err := openTotalsLog(j)
 		if err != nil {
 			return err
 		}

@@ -8,11 +8,11 @@ import (
 	"os"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/version"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/datadir"
-	"github.com/splined/splined/internal/version"
+	"github.com/splined/splined/internal/surface/spl"
 )
 
 // UploadSurface serves an UploadSurface call.
@@ -37,7 +37,8 @@ func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
 	unwatch()
 	j.settle(nil)
 	j.endTurn()
-	if j.leave(); err != nil {
+	j.leave()
+	if err != nil {
 		return nil, err
 	}
 	return m.Get(c.Owner, j.id)

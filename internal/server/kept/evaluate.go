@@ -5,8 +5,8 @@ import (
 	"math"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
@@ -17,10 +17,14 @@ import (
 const MaxPlaces = wire.MaxPayload / (4 * 8)
 
 // CheckPlaces refuses a request that Evaluate cannot take.
-func (s *stored) CheckPlaces(r *pb.EvaluateRequest) error {
+func (s *Surface) CheckPlaces(r *pb.EvaluateRequest) error {
+	if err := wire.CheckKnown("request", r); err != nil {
+		return err
+	}
 	names, columns := []string{"x", "y", "z"}, [][]float64{r.X, r.Y, r.Z}
-	if !s.isVolume() {
-		if columns = columns[:2]; len(r.Z) > 0 {
+	if !s.Surface.Scheme.Volume {
+		columns = columns[:2]
+		if len(r.Z) > 0 {
 			return fault.Invalidf("z", "this is a surface, not a volume: its places have no z")
 		}
 	}
@@ -41,10 +45,10 @@ func (s *stored) CheckPlaces(r *pb.EvaluateRequest) error {
 func (s *Surface) Evaluate(ctx context.Context, r *pb.EvaluateRequest, first, end int) (response *pb.EvaluateResponse, err error) {
 	const fewPlaces, perPlace = 256, 128
 	n := end - first
-	batch := parallel.Batch{Tasks: 1, TaskMemory: s.tileMemory() + perPlace*int64(n), Quick: n <= fewPlaces}
+	batch := parallel.Batch{Tasks: 1, TaskMemory: s.TileMemory + perPlace*int64(n), Quick: n <= fewPlaces}
 	response = &pb.EvaluateResponse{Value: make([]float64, n), Dx: make([]float64, n), Dy: make([]float64, n)}
-	return response, s.library.Pool.Each(ctx, batch, func(ctx context.Context, _ int) error {
-		if s.isVolume() {
+	return response, s.Pool.Each(ctx, batch, func(ctx context.Context, _ int) error {
+		if s.Surface.Scheme.Volume {
 			return s.evaluateVolume(ctx, r.X[first:end], r.Y[first:end], r.Z[first:end], response)
 		}
 		return s.evaluateSurface(ctx, r.X[first:end], r.Y[first:end], response)
@@ -56,7 +60,7 @@ func (s *Surface) evaluateSurface(ctx context.Context, x, y []float64, out *pb.E
 	for i := range at {
 		at[i] = geom.Point{X: x[i], Y: y[i]}
 	}
-	err := s.cached.Evaluate(ctx, at, jets)
+	err := s.Surface.Evaluate(ctx, at, jets)
 	for i, jet := range jets {
 		out.Value[i], out.Dx[i], out.Dy[i] = jet.Z, jet.DX, jet.DY
 	}
@@ -68,7 +72,7 @@ func (s *Surface) evaluateVolume(ctx context.Context, x, y, z []float64, out *pb
 	for i := range at {
 		at[i] = geom.Point3{X: x[i], Y: y[i], Z: z[i]}
 	}
-	err := s.cached.EvaluateVolume(ctx, at, out.Value, gradients)
+	err := s.Surface.EvaluateVolume(ctx, at, out.Value, gradients)
 	out.Dz = make([]float64, len(x))
 	for i, g := range gradients {
 		out.Dx[i], out.Dy[i], out.Dz[i] = g.X, g.Y, g.Z

@@ -8,11 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/format/spl"
-	"github.com/splined/splined/internal/surface"
-	"github.com/splined/splined/internal/wire"
+	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/pkg/parallel"
 )
 
@@ -30,20 +28,11 @@ type Library struct {
 	warm []*Surface
 }
 
-// Surface is an open file. Its methods may be called side by side.
+// Surface is an open file. Its methods may be called side by side. It keeps decoded tiles, and
+// so is not for a long call to hold on to; the result of Replay is.
 type Surface struct {
-	stored
+	engine.Stored
 	source *os.File
-	// cached keeps decoded tiles, and so is not for a long call to hold on to.
-	cached *surface.Surface
-}
-
-// stored is a surface that keeps no tiles.
-type stored struct {
-	library *Library
-	file    *spl.File
-	layout  *surface.Layout
-	load    surface.Loader
 }
 
 // Open reads the directory of a file, which stays the caller's to close.
@@ -57,7 +46,8 @@ func (l *Library) Open(source *os.File) (*Surface, error) {
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.warm = append(l.warm, s); len(l.warm) > warmSurfaces {
+	l.warm = append(l.warm, s)
+	if len(l.warm) > warmSurfaces {
 		l.warm = slices.Delete(l.warm, 0, 1)
 	}
 	return s, nil
@@ -85,17 +75,14 @@ func (l *Library) read(source *os.File) (*Surface, error) {
 	if err != nil {
 		return nil, err
 	}
-	decoded, err := file.Surface(0, 0)
+	decoded, err := file.Surface(0, l.Memory/warmSurfaces)
 	if err != nil {
 		return nil, err
 	}
-	s := &Surface{source: source, stored: stored{library: l, file: file, layout: decoded.Layout, load: decoded.Load}}
-	s.cached = s.withCache()
-	return s, nil
-}
-
-func (s *stored) withCache() *surface.Surface {
-	return surface.New(s.layout, s.load, s.library.Memory/warmSurfaces)
+	return &Surface{source: source, Stored: engine.Stored{
+		Compact: &file.Compact, Surface: decoded, Pool: l.Pool,
+		TileMemory: file.TileMemory(), CacheMemory: l.Memory / warmSurfaces, MaxRasterCells: l.MaxRasterCells,
+	}}, nil
 }
 
 // boundedReader refuses to fill the server's memory with one piece of an uploaded file.
@@ -111,21 +98,11 @@ func (r boundedReader) ReadAt(data []byte, offset int64) (int, error) {
 	return r.ReaderAt.ReadAt(data, offset)
 }
 
-func (s *stored) isVolume() bool {
-	return s.file.Plan.GetHeader().GetOptions().GetScheme() == pb.Scheme_SCHEME_LAGRANGE_TET
-}
-
-// tileMemory is about the most bytes that a decoded tile holds.
-func (s *stored) tileMemory() int64 {
-	const perStoredByte = 16
-	return min(perStoredByte*s.file.Size/max(s.file.Plan.Tiles, 1), 256<<20) + wire.MaxPayload
-}
-
 // Check decodes every tile.
-func (s *stored) Check(ctx context.Context) error {
-	batch := parallel.Batch{Tasks: len(s.layout.Regions), TaskMemory: s.tileMemory()}
-	return s.library.Pool.Each(ctx, batch, func(ctx context.Context, i int) error {
-		_, err := s.load(ctx, i)
+func (s *Surface) Check(ctx context.Context) error {
+	batch := parallel.Batch{Tasks: len(s.Surface.Regions), TaskMemory: s.TileMemory}
+	return s.Pool.Each(ctx, batch, func(ctx context.Context, i int) error {
+		_, err := s.Surface.Load(ctx, i)
 		return err
 	})
 }

@@ -15,8 +15,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/protoadapt"
 
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/surface/spl"
 )
 
 // longestMessage keeps a status, which travels as a header, under the 8 KiB that some clients allow.

@@ -12,9 +12,9 @@ import (
 
 	"google.golang.org/grpc/codes"
 
-	"github.com/splined/splined/internal/fault"
-	"github.com/splined/splined/internal/format/spl"
+	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/server/rpcerr"
+	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/pkg/parallel"
 )
 

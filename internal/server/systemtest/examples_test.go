@@ -49,7 +49,7 @@ func TestNodeExample(t *testing.T) {
 
 func TestTheDocumentedGrpcurlCall(t *testing.T) {
 	need(t, "go install github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.9.4", "grpcurl", "-version")
-	page, err := os.ReadFile(repository + "docs/api.md")
+	page, err := os.ReadFile(repository + "docs/reference/api.md")
 	check(t, err)
 	_, rest, _ := strings.Cut(string(page), "```sh\n")
 	script, _, _ := strings.Cut(rest, "```")

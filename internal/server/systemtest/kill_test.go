@@ -16,9 +16,9 @@ import (
 	"time"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine/enginetest"
-	"github.com/splined/splined/internal/format/spl"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/surface/spl"
+	"github.com/splined/splined/internal/testkit/enginetest"
+	"github.com/splined/splined/internal/testkit/servertest"
 	"github.com/splined/splined/pkg/client"
 )
 

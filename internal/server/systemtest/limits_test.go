@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/servertest"
 	"github.com/splined/splined/pkg/client"
 )
 

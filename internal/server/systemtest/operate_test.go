@@ -18,7 +18,7 @@ import (
 	reflection "google.golang.org/grpc/reflection/grpc_reflection_v1"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/servertest"
 )
 
 func TestHealthReflectionMetricsAndProfiles(t *testing.T) {

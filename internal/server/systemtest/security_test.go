@@ -15,7 +15,7 @@ import (
 	"google.golang.org/grpc/metadata"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/server/servertest"
+	"github.com/splined/splined/internal/testkit/servertest"
 	"github.com/splined/splined/pkg/client"
 )
 

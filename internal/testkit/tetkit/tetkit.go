@@ -142,7 +142,8 @@ func Join(patches []Patch) (j Joins) {
 		for k := range 4 {
 			face := [3]geom.Point3(slices.Delete(slices.Clone(corners[:]), k, k+1))
 			other := open[face]
-			if open[face] = p; other == nil {
+			open[face] = p
+			if other == nil {
 				continue
 			}
 			delete(open, face)

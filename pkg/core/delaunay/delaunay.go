@@ -12,10 +12,10 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/splined/splined/internal/hilbert"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/hilbert"
 )
 
 // maxPoints is the most points that one triangulation can number.

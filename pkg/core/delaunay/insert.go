@@ -24,7 +24,8 @@ func (t *Incremental) walk(p geom.Point) (f int32, onSide, inside bool) {
 		face := &faces[f]
 		a, b, c := points[face.Corners[0]].Sub(p), points[face.Corners[1]].Sub(p), points[face.Corners[2]].Sub(p)
 		ab, bc, ca := orientation(a, b), orientation(b, c), orientation(c, a)
-		if onSide = ab*bc*ca == 0; onSide {
+		onSide = ab*bc*ca == 0
+		if onSide {
 			v := t.Vertices(f)
 			ab, bc, ca = predicate.Orient(v[0], v[1], p), predicate.Orient(v[1], v[2], p), predicate.Orient(v[2], v[0], p)
 		}

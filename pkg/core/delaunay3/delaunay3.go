@@ -14,10 +14,10 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/splined/splined/internal/spacetree"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/spacetree"
 )
 
 // maxTetrahedra is the most tetrahedra that one triangulation can number.
@@ -91,7 +91,8 @@ func Triangulate(ctx context.Context, points []geom.Point3, limit int) (*Triangu
 		if v%256 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if b.insert(int32(v)); len(t.cells) > limit {
+		b.insert(int32(v))
+		if len(t.cells) > limit {
 			return nil, ErrTooLarge
 		}
 	}
@@ -111,7 +112,8 @@ func span(points []geom.Point3) []int32 {
 		n := len(found)
 		if n == 0 || n == 1 && p != at[0] || n == 2 && !predicate.Collinear(at[0], at[1], p) ||
 			n == 3 && predicate.Orient3(at[0], at[1], at[2], p) != 0 {
-			if at[n], found = p, append(found, int32(i)); n == 3 {
+			at[n], found = p, append(found, int32(i))
+			if n == 3 {
 				break
 			}
 		}

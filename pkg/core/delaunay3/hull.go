@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/splined/splined/internal/spacetree"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
+	"github.com/splined/splined/pkg/core/spatial/spacetree"
 )
 
 // hull finds the nearest point of the boundary. Its faces and their corners are in the

@@ -42,7 +42,8 @@ func newBuilder(t *Triangulation, corners [4]int32, limit int) *builder {
 	t.cells = make([]cell, 1, capacity)
 	b := &builder{Triangulation: t, state: make([]uint8, 1, capacity)}
 	first := &t.cells[0]
-	if first.corners = corners; t.side(first, 3, t.points[corners[3]]) < 0 {
+	first.corners = corners
+	if t.side(first, 3, t.points[corners[3]]) < 0 {
 		first.corners[0], first.corners[1] = corners[1], corners[0]
 	}
 	for i := range 4 {
@@ -81,7 +82,8 @@ func (b *builder) dig(start, v int32) {
 		for i, back := range &c.across {
 			n := back >> 2
 			if b.state[n] == untested {
-				if b.state[n] = kept; b.conflicts(&b.cells[n], p) {
+				b.state[n] = kept
+				if b.conflicts(&b.cells[n], p) {
 					b.state[n] = conflicting
 					b.cavity = append(b.cavity, n)
 				}

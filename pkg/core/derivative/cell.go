@@ -150,7 +150,8 @@ func (c *cellSolver) solveGradients(v int32) bool {
 		x = p.load.Sub(p.centre.times(atCentre)).Sub(p.last.times(atLast)).Sub(p.next.times(x))
 		x.Y = float64(x.Y * p.second)
 		x.X = float64(x.X*p.first) - float64(p.lean*x.Y)
-		switch c.x[2*i], c.x[2*i+1] = x.X, x.Y; i {
+		c.x[2*i], c.x[2*i+1] = x.X, x.Y
+		switch i {
 		case n:
 			atCentre = x
 		case n - 1:

@@ -3,9 +3,9 @@ package derivative
 import (
 	"math"
 
-	"github.com/splined/splined/internal/quadfit"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
+	"github.com/splined/splined/pkg/core/internal/quadratic"
 	"github.com/splined/splined/pkg/core/internal/surround"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -88,7 +88,7 @@ func share(rise, below, above float64) float64 {
 
 // heightRange returns the range of the heights over star², as rises above that of v.
 func heightRange(stars *mesh.Stars, heights []float64, v int32) (below, above float64) {
-	var rises quadfit.Range
+	var rises quadratic.Range
 	for _, u := range stars.Neighbours(v) {
 		for _, w := range stars.Neighbours(u) {
 			rises = rises.With(heights[w] - heights[v])

@@ -53,11 +53,13 @@ func (e WeightedEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []
 	found := make([]float64, size)
 	for i, v := range cells {
 		var jet bezier.Jet
-		if sound[v] = cell.estimate(v, &jet); sound[v] {
+		sound[v] = cell.estimate(v, &jet)
+		if sound[v] {
 			copy(found[start[v]:], cell.x[:len(cell.x)-s])
 		}
 		if i < len(wanted) {
-			if jets[v] = jet; !sound[v] {
+			jets[v] = jet
+			if !sound[v] {
 				fellBack = append(fellBack, v)
 			}
 		}
@@ -114,7 +116,8 @@ func (e WeightedEnergy) weights(weights []float64, stars *mesh.Stars, v int32, s
 func (e WeightedEnergy) weigh(squares []float64) {
 	greatest := math.Inf(-1)
 	for i, square := range squares {
-		if squares[i] = math.Inf(-1); finite(square) {
+		squares[i] = math.Inf(-1)
+		if finite(square) {
 			squares[i] = -float64(e.Beta*square) - float64(e.Gamma/2*math.Log(square))
 		}
 		greatest = max(greatest, squares[i])

@@ -38,7 +38,8 @@ func (e GlobalEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []in
 		if !finite(dot(best[:], best[:])) {
 			best, held[v] = from, true
 		}
-		if jets[v] = best.jet(heights[v]); held[v] {
+		jets[v] = best.jet(heights[v])
+		if held[v] {
 			fellBack = append(fellBack, v)
 		}
 	}
@@ -87,7 +88,8 @@ func newDissection(k *stiffness, start []bezier.Jet) *dissection {
 
 func (d *dissection) solve() (step []float64, held []bool) {
 	step, held = make([]float64, len(d.diagonal)), make([]bool, len(d.start))
-	if d.reduce(d.halver.whole()); d.room < 0 {
+	d.reduce(d.halver.whole())
+	if d.room < 0 {
 		return step, slices.Repeat([]bool{true}, len(held))
 	}
 	var x []float64
@@ -145,7 +147,8 @@ func (d *dissection) faceFront(face int32) front {
 
 func (d *dissection) merge(parts ...front) front {
 	vertices, count := d.union(parts)
-	if d.room -= count * (len(vertices) - count/2); d.room < 0 || len(vertices) > d.widest {
+	d.room -= count * (len(vertices) - count/2)
+	if d.room < 0 || len(vertices) > d.widest {
 		d.room = -1
 		return front{}
 	}

@@ -49,7 +49,8 @@ func (h *halver) halve(p part) (first, second part) {
 			best, least = order, count
 		}
 	}
-	if try(p[1]); least*least > 4*len(best) {
+	try(p[1])
+	if least*least > 4*len(best) {
 		try(h.spread(p[0], h.spread(p[0], p[0][0])[len(best)-1]))
 	}
 	h.mark(best[:half])

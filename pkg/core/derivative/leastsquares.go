@@ -56,7 +56,8 @@ type normalEquations struct {
 
 // fitPolynomial reports whether it could do without the ridge.
 func fitPolynomial(stars *mesh.Stars, heights []float64, v int32, star []int32, degree int, jet *bezier.Jet) bool {
-	if *jet = (bezier.Jet{Z: heights[v]}); len(star) == 0 {
+	*jet = (bezier.Jet{Z: heights[v]})
+	if len(star) == 0 {
 		return false
 	}
 	system := normalEquations{terms: bezier.Count(degree) - 1}

@@ -3,8 +3,8 @@ package derivative
 import (
 	"math"
 
-	"github.com/splined/splined/internal/quadfit"
 	"github.com/splined/splined/pkg/core/bezier"
+	"github.com/splined/splined/pkg/core/internal/quadratic"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -33,7 +33,7 @@ func (l Limited) Estimate(stars *mesh.Stars, heights []float64, wanted []int32, 
 }
 
 func limitVertex(stars *mesh.Stars, heights []float64, v int32, star []int32, jet *bezier.Jet) {
-	var rises, tangents quadfit.Range
+	var rises, tangents quadratic.Range
 	for _, w := range star {
 		rises = rises.With(heights[w] - heights[v])
 	}
@@ -44,7 +44,7 @@ func limitVertex(stars *mesh.Stars, heights []float64, v int32, star []int32, je
 }
 
 // limitJet takes the range of the heights above the vertex's, and that of g·e over its edges.
-func limitJet(jet *bezier.Jet, heights, tangents quadfit.Range) {
+func limitJet(jet *bezier.Jet, heights, tangents quadratic.Range) {
 	slack := float64(widening * (heights.High - heights.Low))
 	below, above, scale := 3*(heights.Low-slack), 3*(heights.High+slack), 1.0
 	if tangents.High > above {

@@ -66,7 +66,8 @@ func meanPlane(stars *mesh.Stars, heights []float64, v int32, jet *bezier.Jet) b
 		sum = sum.Add(tilt(a, b, heights[u]-heights[v], heights[w]-heights[v]).Scale(weight))
 		total += float64(weight * predicate.Area(centre, stars.Points[u], stars.Points[w]))
 	}
-	if *jet = (bezier.Jet{Z: heights[v], DX: sum.X / total, DY: sum.Y / total}); finite(jet.DX + jet.DY) {
+	*jet = (bezier.Jet{Z: heights[v], DX: sum.X / total, DY: sum.Y / total})
+	if finite(jet.DX + jet.DY) {
 		return true
 	}
 	*jet = bezier.Jet{Z: heights[v]}

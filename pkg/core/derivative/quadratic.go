@@ -4,16 +4,16 @@ import (
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/mesh"
 
-	"github.com/splined/splined/internal/quadfit"
+	"github.com/splined/splined/pkg/core/internal/quadratic"
 )
 
 // estimateQuadratics is fitPolynomial and the limiter, arranged for speed: this is the default surface.
 func estimateQuadratics(stars *mesh.Stars, heights []float64, wanted []int32, jets []bezier.Jet, limit bool) (fellBack []int32) {
 	second := newSecondStars(stars)
-	var batch quadfit.Batch
+	var batch quadratic.Batch
 	var weak []int32
-	for first := 0; first < len(wanted); first += quadfit.Lanes {
-		group := wanted[first:min(first+quadfit.Lanes, len(wanted))]
+	for first := 0; first < len(wanted); first += quadratic.Lanes {
+		group := wanted[first:min(first+quadratic.Lanes, len(wanted))]
 		batch.Reset(stars.Points, heights, group)
 		for lane, v := range group {
 			batch.Set(lane, second.of(v), len(stars.Neighbours(v)))
@@ -25,7 +25,8 @@ func estimateQuadratics(stars *mesh.Stars, heights []float64, wanted []int32, je
 				weak = append(weak, v)
 				continue
 			}
-			if jets[v] = scaledJet(heights[v], fit.Coefficients, fit.Scale); limit {
+			jets[v] = scaledJet(heights[v], fit.Coefficients, fit.Scale)
+			if limit {
 				limitJet(&jets[v], fit.Heights, fit.Tangents)
 			}
 		}

@@ -41,7 +41,8 @@ func (c *stiffnessCache) get(face int32) (entries []float64, corners [3]int32) {
 }
 
 func (c *stiffnessCache) release(face int32) {
-	if c.uses[face]--; c.uses[face] == 0 {
+	c.uses[face]--
+	if c.uses[face] == 0 {
 		c.free, c.slot[face] = append(c.free, c.slot[face]), 0
 	}
 }

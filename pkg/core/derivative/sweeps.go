@@ -47,7 +47,8 @@ func (e SweptEnergy) Estimate(stars *mesh.Stars, heights []float64, wanted []int
 		if !finite(dot(d[:], d[:])) {
 			d, rule.sound[i] = derivativesOf(&start[v]), false
 		}
-		if jets[v] = d.jet(heights[v]); !rule.sound[i] {
+		jets[v] = d.jet(heights[v])
+		if !rule.sound[i] {
 			fellBack = append(fellBack, v)
 		}
 	}

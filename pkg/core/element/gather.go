@@ -11,7 +11,8 @@ func Gather(t *Triangle, m *mesh.Triangulation, jets []bezier.Jet, face int32) {
 	for i := range 3 {
 		v, twin := own.Corners[e&3], own.Twins[e&3]
 		t.Vertices[i], t.Jets[i] = points[v], jets[v]
-		if t.HasAcross[i] = twin != mesh.NoEdge; twin != mesh.NoEdge {
+		t.HasAcross[i] = twin != mesh.NoEdge
+		if twin != mesh.NoEdge {
 			t.Across[i] = points[m.From(twin.Prev())]
 		}
 		e = e.Next()

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"sort"
 
-	"github.com/splined/splined/internal/planemesh"
-	"github.com/splined/splined/internal/quadspline"
+	"github.com/splined/splined/internal/scheme/lagrange/quadspline"
+	"github.com/splined/splined/internal/scheme/secondstage/planemesh"
 	"github.com/splined/splined/pkg/core/geom"
 )
 

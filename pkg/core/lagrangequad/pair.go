@@ -3,7 +3,7 @@ package lagrangequad
 import (
 	"sync"
 
-	"github.com/splined/splined/internal/quadspline"
+	"github.com/splined/splined/internal/scheme/lagrange/quadspline"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )

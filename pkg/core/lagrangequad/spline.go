@@ -3,7 +3,7 @@ package lagrangequad
 import (
 	"iter"
 
-	"github.com/splined/splined/internal/quadspline"
+	"github.com/splined/splined/internal/scheme/lagrange/quadspline"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -48,7 +48,8 @@ func (s *Spline) patches(from, to int) iter.Seq[*bezier.Triangle] {
 		for cell := from; cell < to; cell++ {
 			s.build(cell, &net)
 			for i := range net.Len() {
-				if patch = net.Patch(i); !yield(&patch) {
+				patch = net.Patch(i)
+				if !yield(&patch) {
 					return
 				}
 			}

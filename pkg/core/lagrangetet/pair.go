@@ -1,7 +1,7 @@
 package lagrangetet
 
 import (
-	"github.com/splined/splined/internal/tetspline"
+	"github.com/splined/splined/internal/scheme/lagrange/tetspline"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )

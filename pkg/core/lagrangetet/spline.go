@@ -3,7 +3,7 @@ package lagrangetet
 import (
 	"iter"
 
-	"github.com/splined/splined/internal/tetspline"
+	"github.com/splined/splined/internal/scheme/lagrange/tetspline"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )

@@ -79,7 +79,8 @@ func (s *Stars) addOpenFan(e Edge) {
 	for {
 		s.neighbours, s.spokes = append(s.neighbours, s.To(e)), append(s.spokes, e)
 		back := e.Prev()
-		if e = s.Twin(back); e == NoEdge {
+		e = s.Twin(back)
+		if e == NoEdge {
 			s.neighbours, s.spokes = append(s.neighbours, s.From(back)), append(s.spokes, NoEdge)
 			return
 		}
@@ -91,7 +92,8 @@ func (s *Stars) addClosedFan(first Edge) {
 	for e := first; ; {
 		face := &faces[e>>2]
 		neighbours, spokes = append(neighbours, face.Corners[e.Next()&3]), append(spokes, e)
-		if e = face.Twins[e.Prev()&3]; e == first {
+		e = face.Twins[e.Prev()&3]
+		if e == first {
 			s.neighbours, s.spokes = s.neighbours[:len(neighbours)], s.spokes[:len(spokes)]
 			return
 		}

@@ -53,7 +53,8 @@ func (b *Basis) ApproximateValues(op Operator, f func(at []geom.Point, values []
 		batch, sites = batch[:0], sites[:0]
 		for v := first; v < len(b.stars.Points) && len(sites) < batchSites; v++ {
 			s, p := stencils(int32(v)), b.stars.Points[v]
-			if batch = append(batch, s); s != nil {
+			batch = append(batch, s)
+			if s != nil {
 				sites = append(sites, p)
 				for _, tap := range s.taps {
 					sites = append(sites, p.Add(tap.at))
@@ -87,7 +88,8 @@ func (b *Basis) stencils(op Operator, valuesOnly bool) (func(v int32) *stencil, 
 		if i < maxShared && shared[i] != nil {
 			return shared[i]
 		}
-		if c.load(b.stars, v); len(c.faces) == 0 {
+		c.load(b.stars, v)
+		if len(c.faces) == 0 {
 			return nil
 		}
 		s := new(stencil)

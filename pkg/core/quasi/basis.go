@@ -49,7 +49,8 @@ func NewBasis(m *mesh.Triangulation, placement Placement) *Basis {
 		key = appendShape(key[:0], b.stars, v)
 		i, ok := known[string(key)]
 		if !ok {
-			if i = int32(len(b.controls)); i < maxShared {
+			i = int32(len(b.controls))
+			if i < maxShared {
 				known[string(key)] = i
 			}
 			c.load(b.stars, v)

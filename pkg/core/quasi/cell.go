@@ -44,7 +44,8 @@ func appendShape(key []byte, stars *mesh.Stars, v int32) []byte {
 		spoke := stars.Points[u].Sub(stars.Points[v])
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(spoke.X))
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(spoke.Y))
-		if key = append(key, 0); spokes[i] == mesh.NoEdge {
+		key = append(key, 0)
+		if spokes[i] == mesh.NoEdge {
 			key[len(key)-1] = 1
 		}
 	}

@@ -103,13 +103,15 @@ func (f *fan) set(rays [3]ray, points []geom.Point) bool {
 	f.rays, f.most = rays, [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
 	for j := range rays {
 		u, w := rays[j].direction, rays[(j+1)%3].direction
-		if f.sin[j] = u.Cross(w); f.sin[j] < -rounding || f.sin[j] < rounding && u.Dot(w) >= 0 {
+		f.sin[j] = u.Cross(w)
+		if f.sin[j] < -rounding || f.sin[j] < rounding && u.Dot(w) >= 0 {
 			return false
 		}
 	}
 	for j := range rays {
 		k := (j + 1) % 3
-		if f.sectors[j] = f.sectors[j][:0]; f.sin[j] < rounding {
+		f.sectors[j] = f.sectors[j][:0]
+		if f.sin[j] < rounding {
 			continue // a straight boundary
 		}
 		for _, p := range points {

@@ -1,4 +1,4 @@
-"""A second decoder, written from docs/compression-format.md, with which the tests check that page.
+"""A second decoder, written from docs/reference/compression-format.md, with which the tests check that page.
 
 Reads {"shared": hex, "tiles": [hex], "at": [[x, y]]} and prints {"heights": [...], "exceptions": [...]}.
 Heights are a raster's samples, row by row, or the surface of points at each of "at"; null is no data.

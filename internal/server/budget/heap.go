@@ -1,0 +1,17 @@
+package budget
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+// overhead is what readers, writers and the transport hold besides the budget.
+const overhead = 128 << 20
+
+// PrepareHeap sets up the Go heap once, before the work starts. GOMEMLIMIT, if set, takes the place of the budget.
+func PrepareHeap(budget int64) {
+	preferHugePages(min(budget+overhead, 512<<20))
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(budget + overhead)
+	}
+}

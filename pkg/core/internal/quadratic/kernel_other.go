@@ -1,0 +1,12 @@
+//go:build !amd64 || purego
+
+package quadratic
+
+import "github.com/splined/splined/pkg/core/geom"
+
+const hasKernel = false
+
+func padLanes(*lanes) { panic("no vector kernel on this processor") }
+func fitLanes(*geom.Point, *float64, *lanes, *[Lanes]Fit) {
+	panic("no vector kernel on this processor")
+}
