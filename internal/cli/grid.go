@@ -3,8 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
@@ -12,17 +10,14 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/format/geotiff"
-	"github.com/splined/splined/internal/format/input"
-	"github.com/splined/splined/internal/protocol/crs"
 )
 
 // gridRun is a command line of grid.
 type gridRun struct {
-	fitFlags
-	output  output
-	spec    pb.RasterSpec
-	codec   geotiff.Compression
-	coarsen int
+	surfaceFlags
+	output output
+	spec   pb.RasterSpec
+	codec  geotiff.Compression
 }
 
 func gridCommand(a *app) *cobra.Command {
@@ -48,7 +43,7 @@ func gridCommand(a *app) *cobra.Command {
 	codecs := []geotiff.Compression{geotiff.Deflate, geotiff.Zstd, geotiff.None}
 	choiceFlag(c, "codec", "the GeoTIFF's compression: %s (default deflate)", []string{"deflate", "zstd", "none"}, func(i int) { r.codec = codecs[i] })
 	a.jsonFlag(c)
-	r.register(c, true)
+	r.fitFlags.register(c, true)
 	return c
 }
 
@@ -66,21 +61,12 @@ func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, 
 			return nil, err
 		}
 	}
-	// A file that cannot be read is reported after what is wrong with the command line.
-	files, _ := input.Detect(inputs...)
-	if !slices.ContainsFunc(files, func(f input.File) bool { return f.Kind() == input.Surface }) {
-		if files != nil {
-			if err := refuseFlags(c, "is for a compressed .spl as input", "coarsen"); err != nil {
-				return nil, err
-			}
-		}
-		return a.gridSamples(c.Context(), r, inputs)
-	}
-	if len(inputs) > 1 {
-		return nil, usagef("a .spl is gridded alone, without other inputs")
-	}
-	if err := refuseFlags(c, "has no use here: "+inputs[0]+" is fitted already", r.shaping...); err != nil {
+	fitted, err := r.isFitted(c, inputs)
+	if err != nil {
 		return nil, err
+	}
+	if !fitted {
+		return a.gridSamples(c.Context(), r, inputs)
 	}
 	if err := r.output.require(inputs...); err != nil {
 		return nil, err
@@ -123,11 +109,9 @@ func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
 }
 
 func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummary, error) {
-	system := cmp.Or(s.surface.Header.Crs, r.input.CRS)
-	if r.input.CRS != nil && !crs.Same(system, r.input.CRS) {
-		return nil, fmt.Errorf("%s is in %s, but --crs says %s; --crs never reprojects", s.path, crs.Name(system), crs.Name(r.input.CRS))
+	if err := s.assume(r.input.CRS); err != nil {
+		return nil, err
 	}
-	s.surface.Header.Crs = system
 	if err := render.CheckSpec(&r.spec, s.surface.Scheme.Volume); err != nil {
 		return nil, usageError{err}
 	}
@@ -136,7 +120,7 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 		return nil, err
 	}
 	summary := newJobSummary(s.Plan, s.Summary)
-	summary.CRS = newCRSSummary(system)
+	summary.CRS = newCRSSummary(s.surface.Header.Crs)
 	if r.coarsen > 0 {
 		const warning = "with --coarsen, the tolerance does not hold"
 		summary.Error, summary.Warnings = nil, append(summary.Warnings, warning)
