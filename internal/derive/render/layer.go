@@ -1,54 +1,26 @@
 package render
 
 import (
-	"cmp"
 	"math"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 const degree = math.Pi / 180
 
-// MetresPerUnit returns the lengths on the ground of one unit of x and of y at p.
-func MetresPerUnit(crs *pb.Crs, p geom.Point) geom.Point {
-	if !crs.GetGeographic() {
-		unit := cmp.Or(crs.GetMetresPerUnit(), 1)
-		return geom.Point{X: unit, Y: unit}
-	}
-	// The radii of curvature of WGS 84.
-	const radius, eccentricitySquared = 6378137, 0.00669437999014
-	sin, cos := math.Sincos(p.Y * degree)
-	w := 1 - float64(eccentricitySquared*sin*sin)
-	across := radius / math.Sqrt(w)
-	return geom.Point{X: across * max(math.Abs(cos), 1e-9) * degree, Y: across * (1 - eccentricitySquared) / w * degree}
-}
-
-// MetresPerHeightUnit returns the length of one unit of height.
-func MetresPerHeightUnit(crs *pb.Crs) float64 {
-	if crs.GetGeographic() {
-		return cmp.Or(crs.GetMetresPerHeightUnit(), 1)
-	}
-	return cmp.Or(crs.GetMetresPerHeightUnit(), crs.GetMetresPerUnit(), 1)
-}
-
 // layerFunc returns the tile.Canvas's Layer.
-func layerFunc(layer pb.Layer, crs *pb.Crs) func(geom.Point, bezier.Jet) float64 {
+func layerFunc(layer pb.Layer, system *pb.Crs) func(geom.Point, bezier.Jet) float64 {
 	show := map[pb.Layer]func(bezier.Jet) float64{
 		pb.Layer_LAYER_SLOPE: slope, pb.Layer_LAYER_ASPECT: aspect, pb.Layer_LAYER_HILLSHADE: hillshade, pb.Layer_LAYER_CURVATURE: curvature,
 	}[layer]
 	if show == nil {
 		return nil
 	}
-	height := MetresPerHeightUnit(crs)
-	return func(p geom.Point, jet bezier.Jet) float64 {
-		unit := MetresPerUnit(crs, p)
-		return show(bezier.Jet{
-			DX: jet.DX * height / unit.X, DY: jet.DY * height / unit.Y,
-			DXX: jet.DXX * height / (unit.X * unit.X), DYY: jet.DYY * height / (unit.Y * unit.Y),
-		})
-	}
+	ground := crs.GroundOf(system)
+	return func(p geom.Point, jet bezier.Jet) float64 { return show(ground.Slopes(p, jet)) }
 }
 
 func slope(j bezier.Jet) float64 { return math.Atan(j.Gradient().Norm()) / degree }

@@ -22,7 +22,7 @@ func newFrame(bounds geom.Box, c *pb.Crs, local bool) frame {
 	f := frame{crs: c, local: local, scale: geom.Point3{X: 1, Y: 1, Z: 1}}
 	if local {
 		f.origin = geom.Point3{X: middle(bounds.Min.X, bounds.Max.X), Y: middle(bounds.Min.Y, bounds.Max.Y), Z: middle(bounds.Min.Z, bounds.Max.Z)}
-		f.scale = crs.Metres(c, f.origin.Y)
+		f.scale = crs.GroundOf(c).Metres(geom.Point{X: f.origin.X, Y: f.origin.Y})
 	}
 	return f
 }

@@ -17,7 +17,7 @@ func draw(f field, options Options) (*image.NRGBA, error) {
 	oneScale := !options.CRS.GetGeographic() || bounds.Size().Y < 20
 	metres := geom.Point3{X: 1, Y: 1}
 	if oneScale {
-		metres = crs.Metres(options.CRS, (bounds.Min.Y+bounds.Max.Y)/2)
+		metres = crs.GroundOf(options.CRS).Metres(bounds.Min.Add(bounds.Max).Scale(0.5))
 	}
 	pixels := pixelsOf(f.Grid, metres)
 	s := newStyle(&f, options)

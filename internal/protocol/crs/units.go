@@ -1,13 +1,5 @@
 package crs
 
-import (
-	"cmp"
-	"math"
-
-	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/pkg/core/geom"
-)
-
 const (
 	foot       = 0.3048
 	surveyFoot = 1200.0 / 3937
@@ -71,19 +63,4 @@ func unitName(metres float64) string {
 		return "US survey foot"
 	}
 	return "unknown"
-}
-
-// Metres returns the length of one unit of x, of y and of height. For longitude and
-// latitude it is that on the WGS 84 ellipsoid at y.
-func Metres(c *pb.Crs, y float64) geom.Point3 {
-	if !c.GetGeographic() {
-		unit := cmp.Or(c.GetMetresPerUnit(), 1)
-		return geom.Point3{X: unit, Y: unit, Z: cmp.Or(c.GetMetresPerHeightUnit(), unit)}
-	}
-	flattening := 1 / wgs84.inverseFlattening
-	eccentricity2 := flattening * (2 - flattening)
-	sin, cos := math.Sincos(y * degree)
-	w2 := 1 - eccentricity2*sin*sin
-	across := wgs84.semiMajor / math.Sqrt(w2) * degree
-	return geom.Point3{X: across * max(cos, 1e-9), Y: across * (1 - eccentricity2) / w2, Z: cmp.Or(c.GetMetresPerHeightUnit(), 1)}
 }
