@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/splined/splined/internal/format/laz"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 // Options choose the points to read, and how.
@@ -40,22 +40,14 @@ var _ source.Points = (*File)(nil)
 
 // Open reads and checks a file's header.
 func Open(path string, options Options) (*File, error) {
-	// Before opening, which would wait for a pipe's writer.
-	stat, err := os.Stat(path)
+	file, err := infile.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	if !stat.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s: LAS and LAZ are read from files, not from pipes or folders", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	f, err := newFile(path, io.NewSectionReader(file, 0, stat.Size()), options)
+	f, err := newFile(file.Name, file.SectionReader, options)
 	if err != nil {
 		file.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
 	f.closer = file
 	return f, nil

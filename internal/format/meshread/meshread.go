@@ -9,36 +9,30 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"regexp"
-	"strings"
 
 	"github.com/splined/splined/internal/format/textenc"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
 // IsMesh reports whether the path ends in .vtk, .obj or .ply, with or without .gz.
-func IsMesh(path string) bool { return readers[extension(path)] != nil }
+func IsMesh(path string) bool { return readers[infile.Extension(path)] != nil }
 
 var readers = map[string]func(*input, *builder) error{".vtk": readVTK, ".obj": readOBJ, ".ply": readPLY}
-
-func extension(path string) string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-}
 
 // Read returns the file's cells of the highest dimension: lines and the faces of a volume are left out.
 // Where triangles and quadrilaterals are mixed, the quadrilaterals are cut in two.
 // Vertices are finite and corners are in range; nothing else is checked.
 func Read(path string) (*mesh.Cells, error) {
-	file, err := os.Open(path)
+	file, err := infile.OpenStream(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	cells, err := read(file, extension(path))
+	cells, err := read(file, infile.Extension(path))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", infile.Name(path), err)
 	}
 	return cells, nil
 }
@@ -47,7 +41,7 @@ var binaryHeader = regexp.MustCompile(`(?is)^(# vtk[^\n]*\n[^\n]*\n\s*binary\s|p
 
 func read(file io.Reader, extension string) (*mesh.Cells, error) {
 	stored := &countingReader{Reader: file}
-	unzipped, err := textenc.Gunzip(stored)
+	unzipped, err := infile.Gunzip(stored)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
@@ -61,7 +62,7 @@ func TestFilesFromVTKsWriters(t *testing.T) {
 			forms = append(forms, wide, bytes.ReplaceAll(file, []byte(" "), []byte("\u00a0")), bytes.ReplaceAll(file, []byte("\n"), []byte(" \r\n")), append([]byte("\n"), bytes.TrimSpace(file)...))
 		}
 		for i, form := range forms {
-			if got, err := read(bytes.NewReader(form), extension(name)); !reflect.DeepEqual(got, want) {
+			if got, err := read(bytes.NewReader(form), infile.Extension(name)); !reflect.DeepEqual(got, want) {
 				t.Errorf("%s, form %d: got %v, %v", name, i, got, err)
 			}
 		}
@@ -146,7 +147,7 @@ func TestRealMeshes(t *testing.T) {
 
 func fuzzFormat(f *testing.F, ext string) {
 	for name, file := range samples(f) {
-		if extension(name) == ext {
+		if infile.Extension(name) == ext {
 			f.Add(file)
 		}
 	}

@@ -3,8 +3,9 @@ package textenc
 import (
 	"fmt"
 	"io"
-	"os"
 	"sync/atomic"
+
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 // File is an open text file. Errors from Read do not name it; the caller adds Name and the place.
@@ -17,29 +18,23 @@ type File struct {
 
 // meter counts the bytes that are read from a file.
 type meter struct {
-	file *os.File
-	size int64
+	*infile.Stream
 	read atomic.Int64
 }
 
 func (m *meter) Read(p []byte) (int, error) {
-	n, err := m.file.Read(p)
+	n, err := m.Stream.Read(p)
 	m.read.Add(int64(n))
 	return n, err
 }
 
-// Open opens a text file, or standard input for "-".
-func Open(path string) (*File, error) {
-	f := &File{Name: "standard input", raw: meter{file: os.Stdin}}
-	var err error
-	if path != "-" {
-		f.Name = path
-		if f.raw.file, err = os.Open(path); err != nil {
-			return nil, err
-		}
-	}
-	if info, err := f.raw.file.Stat(); err == nil && info.Mode().IsRegular() {
-		f.raw.size = info.Size()
+// Open opens a text file by any name that infile takes, or standard input for "-".
+func Open(path string) (f *File, err error) {
+	f = &File{Name: infile.Name(path)}
+	if path == "-" {
+		f.Name, f.raw.Stream = "standard input", infile.Stdin()
+	} else if f.raw.Stream, err = infile.OpenStream(path); err != nil {
+		return nil, err
 	}
 	if f.Reader, err = NewReader(&f.raw); err != nil {
 		f.Close()
@@ -50,19 +45,14 @@ func Open(path string) (*File, error) {
 
 // Done returns the part of the file read so far, from 0 to 1; 0 if its size is unknown.
 func (f *File) Done() float64 {
-	if f.raw.size == 0 {
+	if f.raw.Size == 0 {
 		return 0
 	}
-	return min(1, float64(f.raw.read.Load())/float64(f.raw.size))
+	return min(1, float64(f.raw.read.Load())/float64(f.raw.Size))
 }
 
 // Close closes the file. Standard input stays open.
-func (f *File) Close() error {
-	if f.raw.file == os.Stdin {
-		return nil
-	}
-	return f.raw.file.Close()
-}
+func (f *File) Close() error { return f.raw.Close() }
 
 // ReadFile returns the text of a small file, and refuses one of more than limit bytes.
 func ReadFile(path string, limit int64) ([]byte, error) {

@@ -10,24 +10,23 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 const (
 	byteOrderMark = "\uFEFF"
-	gzipMagic     = "\x1f\x8b"
 	sniffBytes    = 512
 )
 
 // NewReader returns the text of r. Large reads of plain text are not copied.
 func NewReader(r io.Reader) (io.Reader, error) {
-	in, err := Gunzip(r)
+	in, err := infile.Gunzip(r)
 	if err != nil {
 		return nil, err
 	}
@@ -48,39 +47,6 @@ func NewReader(r io.Reader) (io.Reader, error) {
 		}
 	}
 	return &cleaner{in: in}, nil
-}
-
-// Gunzip returns the bytes of r, decompressed if they are gzip and otherwise as they are.
-// It is for formats that may hold binary data.
-func Gunzip(r io.Reader) (*bufio.Reader, error) {
-	in := bufio.NewReader(r)
-	head, err := peek(in, len(gzipMagic))
-	if err != nil || string(head) != gzipMagic {
-		return in, err
-	}
-	unzipped, err := gzip.NewReader(bufio.NewReaderSize(in, 64<<10))
-	if err != nil {
-		return nil, gzipError(err)
-	}
-	return bufio.NewReader(gzipReader{unzipped}), nil
-}
-
-// gzipReader keeps a cut-off stream from passing for a short file.
-type gzipReader struct{ *gzip.Reader }
-
-func (z gzipReader) Read(p []byte) (int, error) {
-	n, err := z.Reader.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = gzipError(err)
-	}
-	return n, err
-}
-
-func gzipError(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return errors.New("the gzip data is cut off")
-	}
-	return fmt.Errorf("the gzip data is damaged: %w", err)
 }
 
 // peek returns the next n bytes, or fewer at the end of the input.
