@@ -295,7 +295,10 @@ type FitRequest struct {
 	Job *JobOptions `protobuf:"bytes,5,opt,name=job,proto3" json:"job,omitempty"`
 	// Only in the first message: the first part that the client lacks. The plan and the shared
 	// bytes come in any case.
-	FirstPart     *Position `protobuf:"bytes,6,opt,name=first_part,json=firstPart,proto3" json:"first_part,omitempty"`
+	FirstPart *Position `protobuf:"bytes,6,opt,name=first_part,json=firstPart,proto3" json:"first_part,omitempty"`
+	// Only in the first message: if as many jobs are running as may, wait in line. The header then
+	// comes when it is this call's turn. The first release refuses the call all the same.
+	WaitInLine    bool `protobuf:"varint,7,opt,name=wait_in_line,json=waitInLine,proto3" json:"wait_in_line,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -385,6 +388,13 @@ func (x *FitRequest) GetFirstPart() *Position {
 		return x.FirstPart
 	}
 	return nil
+}
+
+func (x *FitRequest) GetWaitInLine() bool {
+	if x != nil {
+		return x.WaitInLine
+	}
+	return false
 }
 
 type isFitRequest_Step interface {
@@ -777,7 +787,7 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"omit_tiles\x18\x04 \x01(\bR\tomitTiles\"2\n" +
 	"\bPosition\x12\x12\n" +
 	"\x04tile\x18\x01 \x01(\x03R\x04tile\x12\x12\n" +
-	"\x04part\x18\x02 \x01(\x03R\x04part\"\x97\x02\n" +
+	"\x04part\x18\x02 \x01(\x03R\x04part\"\xb9\x02\n" +
 	"\n" +
 	"FitRequest\x12/\n" +
 	"\x06header\x18\x01 \x01(\v2\x15.splined.v1.FitHeaderH\x00R\x06header\x12)\n" +
@@ -786,7 +796,9 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\x06resume\x18\x04 \x01(\tH\x00R\x06resume\x12(\n" +
 	"\x03job\x18\x05 \x01(\v2\x16.splined.v1.JobOptionsR\x03job\x123\n" +
 	"\n" +
-	"first_part\x18\x06 \x01(\v2\x14.splined.v1.PositionR\tfirstPartB\x06\n" +
+	"first_part\x18\x06 \x01(\v2\x14.splined.v1.PositionR\tfirstPart\x12 \n" +
+	"\fwait_in_line\x18\a \x01(\bR\n" +
+	"waitInLineB\x06\n" +
 	"\x04step\"\xdd\x01\n" +
 	"\bAccepted\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x1c\n" +

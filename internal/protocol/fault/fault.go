@@ -25,6 +25,8 @@ type Exhausted struct {
 	// Flag is the server's flag that sets the limit, or empty if it is fixed.
 	Flag string
 	Err  error
+	// Passing says that others hold the room, so that the same request may succeed later.
+	Passing bool
 }
 
 func (e *Exhausted) Error() string {
@@ -39,4 +41,9 @@ func (e *Exhausted) Unwrap() error { return e.Err }
 // Exhaustedf returns an Exhausted.
 func Exhaustedf(flag, format string, args ...any) error {
 	return &Exhausted{Flag: flag, Err: fmt.Errorf(format, args...)}
+}
+
+// Shortagef returns an Exhausted that is Passing.
+func Shortagef(flag, format string, args ...any) error {
+	return &Exhausted{Flag: flag, Err: fmt.Errorf(format, args...), Passing: true}
 }
