@@ -863,6 +863,143 @@ func (x *ErrorSummary) GetRms() float64 {
 	return 0
 }
 
+// The absolute errors of a surface at points that it was fitted without, in units of height.
+type HoldOutError struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The root mean square.
+	Rms float64 `protobuf:"fixed64,1,opt,name=rms,proto3" json:"rms,omitempty"`
+	// The 95th percentile.
+	P95 float64 `protobuf:"fixed64,2,opt,name=p95,proto3" json:"p95,omitempty"`
+	// The largest.
+	Max           float64 `protobuf:"fixed64,3,opt,name=max,proto3" json:"max,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HoldOutError) Reset() {
+	*x = HoldOutError{}
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HoldOutError) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HoldOutError) ProtoMessage() {}
+
+func (x *HoldOutError) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HoldOutError.ProtoReflect.Descriptor instead.
+func (*HoldOutError) Descriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *HoldOutError) GetRms() float64 {
+	if x != nil {
+		return x.Rms
+	}
+	return 0
+}
+
+func (x *HoldOutError) GetP95() float64 {
+	if x != nil {
+		return x.P95
+	}
+	return 0
+}
+
+func (x *HoldOutError) GetMax() float64 {
+	if x != nil {
+		return x.Max
+	}
+	return 0
+}
+
+// What smoothing did, and how accurate the surface is.
+type Smoothing struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The width in force, in units of x and y. 0 if Options.smooth_auto chose none.
+	Width float64 `protobuf:"fixed64,1,opt,name=width,proto3" json:"width,omitempty"`
+	// The number of points held out. If there are too few points it is 0, and the errors are not set.
+	HeldOut int64 `protobuf:"varint,2,opt,name=held_out,json=heldOut,proto3" json:"held_out,omitempty"`
+	// The errors with that width.
+	Smoothed *HoldOutError `protobuf:"bytes,3,opt,name=smoothed,proto3" json:"smoothed,omitempty"`
+	// The errors without smoothing.
+	Unsmoothed    *HoldOutError `protobuf:"bytes,4,opt,name=unsmoothed,proto3" json:"unsmoothed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Smoothing) Reset() {
+	*x = Smoothing{}
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Smoothing) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Smoothing) ProtoMessage() {}
+
+func (x *Smoothing) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Smoothing.ProtoReflect.Descriptor instead.
+func (*Smoothing) Descriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Smoothing) GetWidth() float64 {
+	if x != nil {
+		return x.Width
+	}
+	return 0
+}
+
+func (x *Smoothing) GetHeldOut() int64 {
+	if x != nil {
+		return x.HeldOut
+	}
+	return 0
+}
+
+func (x *Smoothing) GetSmoothed() *HoldOutError {
+	if x != nil {
+		return x.Smoothed
+	}
+	return nil
+}
+
+func (x *Smoothing) GetUnsmoothed() *HoldOutError {
+	if x != nil {
+		return x.Unsmoothed
+	}
+	return nil
+}
+
 // What a job did. A result is complete only with its summary.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -887,14 +1024,18 @@ type Summary struct {
 	// For OUTPUT_PATCHES, the number sent.
 	Patches int64 `protobuf:"varint,10,opt,name=patches,proto3" json:"patches,omitempty"`
 	// What the user should know about the result.
-	Warnings      []string `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// For Options.smooth and Options.smooth_auto.
+	Smoothing *Smoothing `protobuf:"bytes,12,opt,name=smoothing,proto3" json:"smoothing,omitempty"`
+	// Points that Options.thin left out.
+	Thinned       int64 `protobuf:"varint,13,opt,name=thinned,proto3" json:"thinned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -906,7 +1047,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -919,7 +1060,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Summary) GetSamples() int64 {
@@ -999,6 +1140,20 @@ func (x *Summary) GetWarnings() []string {
 	return nil
 }
 
+func (x *Summary) GetSmoothing() *Smoothing {
+	if x != nil {
+		return x.Smoothing
+	}
+	return nil
+}
+
+func (x *Summary) GetThinned() int64 {
+	if x != nil {
+		return x.Thinned
+	}
+	return 0
+}
+
 var File_splined_v1_fit_proto protoreflect.FileDescriptor
 
 const file_splined_v1_fit_proto_rawDesc = "" +
@@ -1055,7 +1210,18 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\fErrorSummary\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x03R\asamples\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x01R\x03max\x12\x10\n" +
-	"\x03rms\x18\x03 \x01(\x01R\x03rms\"\xd3\x02\n" +
+	"\x03rms\x18\x03 \x01(\x01R\x03rms\"D\n" +
+	"\fHoldOutError\x12\x10\n" +
+	"\x03rms\x18\x01 \x01(\x01R\x03rms\x12\x10\n" +
+	"\x03p95\x18\x02 \x01(\x01R\x03p95\x12\x10\n" +
+	"\x03max\x18\x03 \x01(\x01R\x03max\"\xac\x01\n" +
+	"\tSmoothing\x12\x14\n" +
+	"\x05width\x18\x01 \x01(\x01R\x05width\x12\x19\n" +
+	"\bheld_out\x18\x02 \x01(\x03R\aheldOut\x124\n" +
+	"\bsmoothed\x18\x03 \x01(\v2\x18.splined.v1.HoldOutErrorR\bsmoothed\x128\n" +
+	"\n" +
+	"unsmoothed\x18\x04 \x01(\v2\x18.splined.v1.HoldOutErrorR\n" +
+	"unsmoothed\"\xa2\x03\n" +
 	"\aSummary\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x03R\asamples\x12\x18\n" +
 	"\askipped\x18\x02 \x01(\x03R\askipped\x12\x1e\n" +
@@ -1072,7 +1238,9 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"exceptions\x12\x18\n" +
 	"\apatches\x18\n" +
 	" \x01(\x03R\apatches\x12\x1a\n" +
-	"\bwarnings\x18\v \x03(\tR\bwarnings*m\n" +
+	"\bwarnings\x18\v \x03(\tR\bwarnings\x123\n" +
+	"\tsmoothing\x18\f \x01(\v2\x15.splined.v1.SmoothingR\tsmoothing\x12\x18\n" +
+	"\athinned\x18\r \x01(\x03R\athinned*m\n" +
 	"\x06Output\x12\x16\n" +
 	"\x12OUTPUT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eOUTPUT_PATCHES\x10\x01\x12\x12\n" +
@@ -1093,7 +1261,7 @@ func file_splined_v1_fit_proto_rawDescGZIP() []byte {
 }
 
 var file_splined_v1_fit_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_splined_v1_fit_proto_goTypes = []any{
 	(Output)(0),          // 0: splined.v1.Output
 	(*RasterInput)(nil),  // 1: splined.v1.RasterInput
@@ -1105,46 +1273,51 @@ var file_splined_v1_fit_proto_goTypes = []any{
 	(*Compact)(nil),      // 7: splined.v1.Compact
 	(*TilePart)(nil),     // 8: splined.v1.TilePart
 	(*ErrorSummary)(nil), // 9: splined.v1.ErrorSummary
-	(*Summary)(nil),      // 10: splined.v1.Summary
-	(*Grid)(nil),         // 11: splined.v1.Grid
-	(SampleType)(0),      // 12: splined.v1.SampleType
-	(*Options)(nil),      // 13: splined.v1.Options
-	(*RasterSpec)(nil),   // 14: splined.v1.RasterSpec
-	(*Rect)(nil),         // 15: splined.v1.Rect
-	(*Crs)(nil),          // 16: splined.v1.Crs
-	(*Points)(nil),       // 17: splined.v1.Points
-	(*Mesh)(nil),         // 18: splined.v1.Mesh
-	(*Patches)(nil),      // 19: splined.v1.Patches
-	(*RasterBlock)(nil),  // 20: splined.v1.RasterBlock
+	(*HoldOutError)(nil), // 10: splined.v1.HoldOutError
+	(*Smoothing)(nil),    // 11: splined.v1.Smoothing
+	(*Summary)(nil),      // 12: splined.v1.Summary
+	(*Grid)(nil),         // 13: splined.v1.Grid
+	(SampleType)(0),      // 14: splined.v1.SampleType
+	(*Options)(nil),      // 15: splined.v1.Options
+	(*RasterSpec)(nil),   // 16: splined.v1.RasterSpec
+	(*Rect)(nil),         // 17: splined.v1.Rect
+	(*Crs)(nil),          // 18: splined.v1.Crs
+	(*Points)(nil),       // 19: splined.v1.Points
+	(*Mesh)(nil),         // 20: splined.v1.Mesh
+	(*Patches)(nil),      // 21: splined.v1.Patches
+	(*RasterBlock)(nil),  // 22: splined.v1.RasterBlock
 }
 var file_splined_v1_fit_proto_depIdxs = []int32{
-	11, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
-	12, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
-	13, // 2: splined.v1.FitHeader.options:type_name -> splined.v1.Options
+	13, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
+	14, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
+	15, // 2: splined.v1.FitHeader.options:type_name -> splined.v1.Options
 	0,  // 3: splined.v1.FitHeader.output:type_name -> splined.v1.Output
-	14, // 4: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
-	15, // 5: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
-	16, // 6: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
+	16, // 4: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
+	17, // 5: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
+	18, // 6: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
 	1,  // 7: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
-	17, // 8: splined.v1.Chunk.points:type_name -> splined.v1.Points
+	19, // 8: splined.v1.Chunk.points:type_name -> splined.v1.Points
 	3,  // 9: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
-	18, // 10: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
-	18, // 11: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
+	20, // 10: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
+	20, // 11: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
 	4,  // 12: splined.v1.Chunk.values:type_name -> splined.v1.Values
 	2,  // 13: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
-	15, // 14: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
-	11, // 15: splined.v1.Plan.grid:type_name -> splined.v1.Grid
-	15, // 16: splined.v1.Compact.region:type_name -> splined.v1.Rect
-	19, // 17: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
+	17, // 14: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
+	13, // 15: splined.v1.Plan.grid:type_name -> splined.v1.Grid
+	17, // 16: splined.v1.Compact.region:type_name -> splined.v1.Rect
+	21, // 17: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
 	7,  // 18: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
-	20, // 19: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
-	17, // 20: splined.v1.TilePart.sites:type_name -> splined.v1.Points
-	9,  // 21: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	22, // 19: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
+	19, // 20: splined.v1.TilePart.sites:type_name -> splined.v1.Points
+	10, // 21: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
+	10, // 22: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
+	9,  // 23: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
+	11, // 24: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_fit_proto_init() }
@@ -1174,7 +1347,7 @@ func file_splined_v1_fit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_fit_proto_rawDesc), len(file_splined_v1_fit_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -90,6 +90,11 @@ const (
 	Layer_LAYER_HILLSHADE Layer = 4
 	// Minus the Laplacian, per metre: positive on ridges.
 	Layer_LAYER_CURVATURE Layer = 5
+	// Points in a square unit of x and y; for degrees, in a square metre. From a fit of points only.
+	Layer_LAYER_DENSITY Layer = 6
+	// From the cell's centre to the nearest point, in units of x and y; for degrees, in metres.
+	// From a fit of points only.
+	Layer_LAYER_DISTANCE Layer = 7
 )
 
 // Enum value maps for Layer.
@@ -101,6 +106,8 @@ var (
 		3: "LAYER_ASPECT",
 		4: "LAYER_HILLSHADE",
 		5: "LAYER_CURVATURE",
+		6: "LAYER_DENSITY",
+		7: "LAYER_DISTANCE",
 	}
 	Layer_value = map[string]int32{
 		"LAYER_UNSPECIFIED": 0,
@@ -109,6 +116,8 @@ var (
 		"LAYER_ASPECT":      3,
 		"LAYER_HILLSHADE":   4,
 		"LAYER_CURVATURE":   5,
+		"LAYER_DENSITY":     6,
+		"LAYER_DISTANCE":    7,
 	}
 )
 
@@ -137,6 +146,60 @@ func (x Layer) Number() protoreflect.EnumNumber {
 // Deprecated: Use Layer.Descriptor instead.
 func (Layer) EnumDescriptor() ([]byte, []int) {
 	return file_splined_v1_geometry_proto_rawDescGZIP(), []int{1}
+}
+
+// How much of its cell a raster's sample describes.
+type Sampling int32
+
+const (
+	// SAMPLING_MEAN for slope, aspect, hillshade and curvature, and otherwise SAMPLING_CENTRE.
+	// The first release knows only SAMPLING_CENTRE.
+	Sampling_SAMPLING_UNSPECIFIED Sampling = 0
+	// The surface at the cell's centre.
+	Sampling_SAMPLING_CENTRE Sampling = 1
+	// The whole cell: its mean height, or the plane or quadratic that fits the surface best there.
+	Sampling_SAMPLING_MEAN Sampling = 2
+)
+
+// Enum value maps for Sampling.
+var (
+	Sampling_name = map[int32]string{
+		0: "SAMPLING_UNSPECIFIED",
+		1: "SAMPLING_CENTRE",
+		2: "SAMPLING_MEAN",
+	}
+	Sampling_value = map[string]int32{
+		"SAMPLING_UNSPECIFIED": 0,
+		"SAMPLING_CENTRE":      1,
+		"SAMPLING_MEAN":        2,
+	}
+)
+
+func (x Sampling) Enum() *Sampling {
+	p := new(Sampling)
+	*p = x
+	return p
+}
+
+func (x Sampling) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Sampling) Descriptor() protoreflect.EnumDescriptor {
+	return file_splined_v1_geometry_proto_enumTypes[2].Descriptor()
+}
+
+func (Sampling) Type() protoreflect.EnumType {
+	return &file_splined_v1_geometry_proto_enumTypes[2]
+}
+
+func (x Sampling) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Sampling.Descriptor instead.
+func (Sampling) EnumDescriptor() ([]byte, []int) {
+	return file_splined_v1_geometry_proto_rawDescGZIP(), []int{2}
 }
 
 // The shape of a mesh's cells.
@@ -180,11 +243,11 @@ func (x CellShape) String() string {
 }
 
 func (CellShape) Descriptor() protoreflect.EnumDescriptor {
-	return file_splined_v1_geometry_proto_enumTypes[2].Descriptor()
+	return file_splined_v1_geometry_proto_enumTypes[3].Descriptor()
 }
 
 func (CellShape) Type() protoreflect.EnumType {
-	return &file_splined_v1_geometry_proto_enumTypes[2]
+	return &file_splined_v1_geometry_proto_enumTypes[3]
 }
 
 func (x CellShape) Number() protoreflect.EnumNumber {
@@ -193,7 +256,7 @@ func (x CellShape) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use CellShape.Descriptor instead.
 func (CellShape) EnumDescriptor() ([]byte, []int) {
-	return file_splined_v1_geometry_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_geometry_proto_rawDescGZIP(), []int{3}
 }
 
 // A closed rectangle, in the units of the coordinate system.
@@ -395,7 +458,9 @@ type RasterSpec struct {
 	// The precision of the samples.
 	SampleType SampleType `protobuf:"varint,5,opt,name=sample_type,json=sampleType,proto3,enum=splined.v1.SampleType" json:"sample_type,omitempty"`
 	// For a volume, the z of the horizontal slice.
-	SliceZ        *float64 `protobuf:"fixed64,6,opt,name=slice_z,json=sliceZ,proto3,oneof" json:"slice_z,omitempty"`
+	SliceZ *float64 `protobuf:"fixed64,6,opt,name=slice_z,json=sliceZ,proto3,oneof" json:"slice_z,omitempty"`
+	// How much of its cell a sample describes.
+	Sample        Sampling `protobuf:"varint,7,opt,name=sample,proto3,enum=splined.v1.Sampling" json:"sample,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -470,6 +535,13 @@ func (x *RasterSpec) GetSliceZ() float64 {
 		return *x.SliceZ
 	}
 	return 0
+}
+
+func (x *RasterSpec) GetSample() Sampling {
+	if x != nil {
+		return x.Sample
+	}
+	return Sampling_SAMPLING_UNSPECIFIED
 }
 
 // A window of a raster. The blocks of a result cover each cell exactly once.
@@ -869,7 +941,7 @@ const file_splined_v1_geometry_proto_rawDesc = "" +
 	"\n" +
 	"row_step_x\x18\a \x01(\x01R\browStepX\x12\x1c\n" +
 	"\n" +
-	"row_step_y\x18\b \x01(\x01R\browStepY\"\xfc\x01\n" +
+	"row_step_y\x18\b \x01(\x01R\browStepY\"\xaa\x02\n" +
 	"\n" +
 	"RasterSpec\x12\x12\n" +
 	"\x04cell\x18\x01 \x01(\x01R\x04cell\x12(\n" +
@@ -878,7 +950,8 @@ const file_splined_v1_geometry_proto_rawDesc = "" +
 	"\x05layer\x18\x04 \x01(\x0e2\x11.splined.v1.LayerR\x05layer\x127\n" +
 	"\vsample_type\x18\x05 \x01(\x0e2\x16.splined.v1.SampleTypeR\n" +
 	"sampleType\x12\x1c\n" +
-	"\aslice_z\x18\x06 \x01(\x01H\x00R\x06sliceZ\x88\x01\x01B\n" +
+	"\aslice_z\x18\x06 \x01(\x01H\x00R\x06sliceZ\x88\x01\x01\x12,\n" +
+	"\x06sample\x18\a \x01(\x0e2\x14.splined.v1.SamplingR\x06sampleB\n" +
 	"\n" +
 	"\b_slice_z\"\xb7\x01\n" +
 	"\vRasterBlock\x12\x16\n" +
@@ -914,14 +987,20 @@ const file_splined_v1_geometry_proto_rawDesc = "" +
 	"SampleType\x12\x1b\n" +
 	"\x17SAMPLE_TYPE_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13SAMPLE_TYPE_FLOAT32\x10\x01\x12\x17\n" +
-	"\x13SAMPLE_TYPE_FLOAT64\x10\x02*}\n" +
+	"\x13SAMPLE_TYPE_FLOAT64\x10\x02*\xa4\x01\n" +
 	"\x05Layer\x12\x15\n" +
 	"\x11LAYER_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fLAYER_HEIGHT\x10\x01\x12\x0f\n" +
 	"\vLAYER_SLOPE\x10\x02\x12\x10\n" +
 	"\fLAYER_ASPECT\x10\x03\x12\x13\n" +
 	"\x0fLAYER_HILLSHADE\x10\x04\x12\x13\n" +
-	"\x0fLAYER_CURVATURE\x10\x05*z\n" +
+	"\x0fLAYER_CURVATURE\x10\x05\x12\x11\n" +
+	"\rLAYER_DENSITY\x10\x06\x12\x12\n" +
+	"\x0eLAYER_DISTANCE\x10\a*L\n" +
+	"\bSampling\x12\x18\n" +
+	"\x14SAMPLING_UNSPECIFIED\x10\x00\x12\x13\n" +
+	"\x0fSAMPLING_CENTRE\x10\x01\x12\x11\n" +
+	"\rSAMPLING_MEAN\x10\x02*z\n" +
 	"\tCellShape\x12\x1a\n" +
 	"\x16CELL_SHAPE_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13CELL_SHAPE_TRIANGLE\x10\x01\x12\x1c\n" +
@@ -940,31 +1019,33 @@ func file_splined_v1_geometry_proto_rawDescGZIP() []byte {
 	return file_splined_v1_geometry_proto_rawDescData
 }
 
-var file_splined_v1_geometry_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_splined_v1_geometry_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
 var file_splined_v1_geometry_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_splined_v1_geometry_proto_goTypes = []any{
 	(SampleType)(0),     // 0: splined.v1.SampleType
 	(Layer)(0),          // 1: splined.v1.Layer
-	(CellShape)(0),      // 2: splined.v1.CellShape
-	(*Rect)(nil),        // 3: splined.v1.Rect
-	(*Grid)(nil),        // 4: splined.v1.Grid
-	(*RasterSpec)(nil),  // 5: splined.v1.RasterSpec
-	(*RasterBlock)(nil), // 6: splined.v1.RasterBlock
-	(*Patches)(nil),     // 7: splined.v1.Patches
-	(*Points)(nil),      // 8: splined.v1.Points
-	(*Mesh)(nil),        // 9: splined.v1.Mesh
+	(Sampling)(0),       // 2: splined.v1.Sampling
+	(CellShape)(0),      // 3: splined.v1.CellShape
+	(*Rect)(nil),        // 4: splined.v1.Rect
+	(*Grid)(nil),        // 5: splined.v1.Grid
+	(*RasterSpec)(nil),  // 6: splined.v1.RasterSpec
+	(*RasterBlock)(nil), // 7: splined.v1.RasterBlock
+	(*Patches)(nil),     // 8: splined.v1.Patches
+	(*Points)(nil),      // 9: splined.v1.Points
+	(*Mesh)(nil),        // 10: splined.v1.Mesh
 }
 var file_splined_v1_geometry_proto_depIdxs = []int32{
-	3, // 0: splined.v1.RasterSpec.bounds:type_name -> splined.v1.Rect
-	4, // 1: splined.v1.RasterSpec.grid:type_name -> splined.v1.Grid
+	4, // 0: splined.v1.RasterSpec.bounds:type_name -> splined.v1.Rect
+	5, // 1: splined.v1.RasterSpec.grid:type_name -> splined.v1.Grid
 	1, // 2: splined.v1.RasterSpec.layer:type_name -> splined.v1.Layer
 	0, // 3: splined.v1.RasterSpec.sample_type:type_name -> splined.v1.SampleType
-	2, // 4: splined.v1.Mesh.shape:type_name -> splined.v1.CellShape
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	2, // 4: splined.v1.RasterSpec.sample:type_name -> splined.v1.Sampling
+	3, // 5: splined.v1.Mesh.shape:type_name -> splined.v1.CellShape
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_geometry_proto_init() }
@@ -978,7 +1059,7 @@ func file_splined_v1_geometry_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_geometry_proto_rawDesc), len(file_splined_v1_geometry_proto_rawDesc)),
-			NumEnums:      3,
+			NumEnums:      4,
 			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,

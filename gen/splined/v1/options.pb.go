@@ -297,6 +297,63 @@ func (Duplicates) EnumDescriptor() ([]byte, []int) {
 	return file_splined_v1_options_proto_rawDescGZIP(), []int{3}
 }
 
+// Which point of a cell thinning keeps. Of equal heights, the one with the least x, then y, counts as lower.
+type Thin int32
+
+const (
+	// No thinning.
+	Thin_THIN_UNSPECIFIED Thin = 0
+	// The highest.
+	Thin_THIN_HIGHEST Thin = 1
+	// The lowest.
+	Thin_THIN_LOWEST Thin = 2
+	// The middle one; of two, the lower.
+	Thin_THIN_MEDIAN Thin = 3
+)
+
+// Enum value maps for Thin.
+var (
+	Thin_name = map[int32]string{
+		0: "THIN_UNSPECIFIED",
+		1: "THIN_HIGHEST",
+		2: "THIN_LOWEST",
+		3: "THIN_MEDIAN",
+	}
+	Thin_value = map[string]int32{
+		"THIN_UNSPECIFIED": 0,
+		"THIN_HIGHEST":     1,
+		"THIN_LOWEST":      2,
+		"THIN_MEDIAN":      3,
+	}
+)
+
+func (x Thin) Enum() *Thin {
+	p := new(Thin)
+	*p = x
+	return p
+}
+
+func (x Thin) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Thin) Descriptor() protoreflect.EnumDescriptor {
+	return file_splined_v1_options_proto_enumTypes[4].Descriptor()
+}
+
+func (Thin) Type() protoreflect.EnumType {
+	return &file_splined_v1_options_proto_enumTypes[4]
+}
+
+func (x Thin) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Thin.Descriptor instead.
+func (Thin) EnumDescriptor() ([]byte, []int) {
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{4}
+}
+
 // The quasi-interpolants of Manni and Sablonnière.
 type QuasiOperator int32
 
@@ -354,11 +411,11 @@ func (x QuasiOperator) String() string {
 }
 
 func (QuasiOperator) Descriptor() protoreflect.EnumDescriptor {
-	return file_splined_v1_options_proto_enumTypes[4].Descriptor()
+	return file_splined_v1_options_proto_enumTypes[5].Descriptor()
 }
 
 func (QuasiOperator) Type() protoreflect.EnumType {
-	return &file_splined_v1_options_proto_enumTypes[4]
+	return &file_splined_v1_options_proto_enumTypes[5]
 }
 
 func (x QuasiOperator) Number() protoreflect.EnumNumber {
@@ -367,7 +424,7 @@ func (x QuasiOperator) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use QuasiOperator.Descriptor instead.
 func (QuasiOperator) EnumDescriptor() ([]byte, []int) {
-	return file_splined_v1_options_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{5}
 }
 
 // Settings of the bending-energy estimators.
@@ -476,7 +533,16 @@ type Options struct {
 	// For SCHEME_QUASI.
 	QuasiOperator QuasiOperator `protobuf:"varint,9,opt,name=quasi_operator,json=quasiOperator,proto3,enum=splined.v1.QuasiOperator" json:"quasi_operator,omitempty"`
 	// For SCHEME_BARNHILL_GREGORY, the parameters a triangle: 9 (default) or 12.
-	Parameters    int32 `protobuf:"varint,10,opt,name=parameters,proto3" json:"parameters,omitempty"`
+	Parameters int32 `protobuf:"varint,10,opt,name=parameters,proto3" json:"parameters,omitempty"`
+	// Approximates scattered points: the standard deviation of the weights of a local fit, in units
+	// of x and y. 0 interpolates.
+	Smooth float64 `protobuf:"fixed64,11,opt,name=smooth,proto3" json:"smooth,omitempty"`
+	// In place of smooth: choose the width, which may be 0, by cross-validation.
+	SmoothAuto bool `protobuf:"varint,12,opt,name=smooth_auto,json=smoothAuto,proto3" json:"smooth_auto,omitempty"`
+	// Keeps one point in each cell of the output raster, or of thin_cell.
+	Thin Thin `protobuf:"varint,13,opt,name=thin,proto3,enum=splined.v1.Thin" json:"thin,omitempty"`
+	// The side of the cells of thin, in units of x and y. Their edges lie at its multiples.
+	ThinCell      float64 `protobuf:"fixed64,14,opt,name=thin_cell,json=thinCell,proto3" json:"thin_cell,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -581,6 +647,34 @@ func (x *Options) GetParameters() int32 {
 	return 0
 }
 
+func (x *Options) GetSmooth() float64 {
+	if x != nil {
+		return x.Smooth
+	}
+	return 0
+}
+
+func (x *Options) GetSmoothAuto() bool {
+	if x != nil {
+		return x.SmoothAuto
+	}
+	return false
+}
+
+func (x *Options) GetThin() Thin {
+	if x != nil {
+		return x.Thin
+	}
+	return Thin_THIN_UNSPECIFIED
+}
+
+func (x *Options) GetThinCell() float64 {
+	if x != nil {
+		return x.ThinCell
+	}
+	return 0
+}
+
 var File_splined_v1_options_proto protoreflect.FileDescriptor
 
 const file_splined_v1_options_proto_rawDesc = "" +
@@ -595,7 +689,7 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x06sweeps\x18\x05 \x01(\x05R\x06sweepsB\x04\n" +
 	"\x02_qB\a\n" +
 	"\x05_betaB\b\n" +
-	"\x06_gamma\"\xc2\x03\n" +
+	"\x06_gamma\"\xbe\x04\n" +
 	"\aOptions\x12*\n" +
 	"\x06scheme\x18\x01 \x01(\x0e2\x12.splined.v1.SchemeR\x06scheme\x123\n" +
 	"\tgradients\x18\x02 \x01(\x0e2\x15.splined.v1.GradientsR\tgradients\x123\n" +
@@ -611,7 +705,12 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\n" +
 	"parameters\x18\n" +
 	" \x01(\x05R\n" +
-	"parameters*\x94\x02\n" +
+	"parameters\x12\x16\n" +
+	"\x06smooth\x18\v \x01(\x01R\x06smooth\x12\x1f\n" +
+	"\vsmooth_auto\x18\f \x01(\bR\n" +
+	"smoothAuto\x12$\n" +
+	"\x04thin\x18\r \x01(\x0e2\x10.splined.v1.ThinR\x04thin\x12\x1b\n" +
+	"\tthin_cell\x18\x0e \x01(\x01R\bthinCell*\x94\x02\n" +
 	"\x06Scheme\x12\x16\n" +
 	"\x12SCHEME_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14SCHEME_CLOUGH_TOCHER\x10\x01\x12 \n" +
@@ -645,7 +744,12 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x0fDUPLICATES_MEAN\x10\x01\x12\x12\n" +
 	"\x0eDUPLICATES_MIN\x10\x02\x12\x12\n" +
 	"\x0eDUPLICATES_MAX\x10\x03\x12\x14\n" +
-	"\x10DUPLICATES_ERROR\x10\x04*\xfe\x01\n" +
+	"\x10DUPLICATES_ERROR\x10\x04*P\n" +
+	"\x04Thin\x12\x14\n" +
+	"\x10THIN_UNSPECIFIED\x10\x00\x12\x10\n" +
+	"\fTHIN_HIGHEST\x10\x01\x12\x0f\n" +
+	"\vTHIN_LOWEST\x10\x02\x12\x0f\n" +
+	"\vTHIN_MEDIAN\x10\x03*\xfe\x01\n" +
 	"\rQuasiOperator\x12\x1e\n" +
 	"\x1aQUASI_OPERATOR_UNSPECIFIED\x10\x00\x12\x1a\n" +
 	"\x16QUASI_OPERATOR_HERMITE\x10\x01\x12\x19\n" +
@@ -668,16 +772,17 @@ func file_splined_v1_options_proto_rawDescGZIP() []byte {
 	return file_splined_v1_options_proto_rawDescData
 }
 
-var file_splined_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_splined_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
 var file_splined_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_splined_v1_options_proto_goTypes = []any{
 	(Scheme)(0),           // 0: splined.v1.Scheme
 	(Gradients)(0),        // 1: splined.v1.Gradients
 	(Overshoot)(0),        // 2: splined.v1.Overshoot
 	(Duplicates)(0),       // 3: splined.v1.Duplicates
-	(QuasiOperator)(0),    // 4: splined.v1.QuasiOperator
-	(*EnergyOptions)(nil), // 5: splined.v1.EnergyOptions
-	(*Options)(nil),       // 6: splined.v1.Options
+	(Thin)(0),             // 4: splined.v1.Thin
+	(QuasiOperator)(0),    // 5: splined.v1.QuasiOperator
+	(*EnergyOptions)(nil), // 6: splined.v1.EnergyOptions
+	(*Options)(nil),       // 7: splined.v1.Options
 }
 var file_splined_v1_options_proto_depIdxs = []int32{
 	0, // 0: splined.v1.EnergyOptions.element:type_name -> splined.v1.Scheme
@@ -685,13 +790,14 @@ var file_splined_v1_options_proto_depIdxs = []int32{
 	1, // 2: splined.v1.Options.gradients:type_name -> splined.v1.Gradients
 	2, // 3: splined.v1.Options.overshoot:type_name -> splined.v1.Overshoot
 	3, // 4: splined.v1.Options.duplicates:type_name -> splined.v1.Duplicates
-	5, // 5: splined.v1.Options.energy:type_name -> splined.v1.EnergyOptions
-	4, // 6: splined.v1.Options.quasi_operator:type_name -> splined.v1.QuasiOperator
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	6, // 5: splined.v1.Options.energy:type_name -> splined.v1.EnergyOptions
+	5, // 6: splined.v1.Options.quasi_operator:type_name -> splined.v1.QuasiOperator
+	4, // 7: splined.v1.Options.thin:type_name -> splined.v1.Thin
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_options_proto_init() }
@@ -705,7 +811,7 @@ func file_splined_v1_options_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_options_proto_rawDesc), len(file_splined_v1_options_proto_rawDesc)),
-			NumEnums:      5,
+			NumEnums:      6,
 			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
