@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"crypto/tls"
 	"log/slog"
 	"runtime"
 	"time"
@@ -35,9 +34,8 @@ type Config struct {
 	// JobTTL is how long a job stays after its last use.
 	JobTTL time.Duration
 
-	// TLS is nil for plain text, and Tokens empty if none is needed.
-	TLS    *tls.Config
-	Tokens auth.Tokens
+	// Gate is nil for plain text and no tokens.
+	Gate *auth.Gate
 
 	// Executor is nil for tiles that run in this process.
 	Executor Executor

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"log/slog"
 	"path"
@@ -11,11 +12,15 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/tap"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/server/auth"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/rpcerr"
 	"github.com/splined/splined/pkg/parallel"
@@ -28,12 +33,22 @@ func ownerOf(ctx context.Context) string { return ctx.Value(ownerKey{}).(string)
 // admit runs before any of a call's messages is read, so a stranger cannot fill the server's
 // memory. Anyone may ask for health, as a load balancer must.
 func (s *Server) admit(ctx context.Context, info *tap.Info) (context.Context, error) {
-	owner, err := s.config.Tokens.Owner(ctx)
+	caller, err := s.identify(ctx)
 	if err != nil && !strings.HasPrefix(info.FullMethodName, "/grpc.health.v1.Health/") {
 		// The method's name is still the stranger's own text, and so no label for a metric.
 		return nil, s.conclude("refused", time.Now(), err)
 	}
-	return context.WithValue(ctx, ownerKey{}, owner), nil
+	return context.WithValue(ctx, ownerKey{}, caller.Owner), nil
+}
+
+func (s *Server) identify(ctx context.Context) (auth.Caller, error) {
+	var connection *tls.ConnectionState
+	if from, ok := peer.FromContext(ctx); ok {
+		if info, ok := from.AuthInfo.(credentials.TLSInfo); ok {
+			connection = &info.State
+		}
+	}
+	return s.config.Gate.Caller(strings.Join(metadata.ValueFromIncomingContext(ctx, "authorization"), ", "), connection)
 }
 
 func (s *Server) guardUnary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {

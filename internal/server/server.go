@@ -54,8 +54,8 @@ func New(config Config) (s *Server, err error) {
 	if config.IdleTimeout >= 0 {
 		options = append(options, grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: time.Minute, MaxConnectionIdle: time.Hour}))
 	}
-	if config.TLS != nil {
-		options = append(options, grpc.Creds(credentials.NewTLS(config.TLS)))
+	if security := config.Gate.TLS("h2"); security != nil {
+		options = append(options, grpc.Creds(credentials.NewTLS(security)))
 	}
 	s.grpc = grpc.NewServer(options...)
 	pb.RegisterSplineServiceServer(s.grpc, &service{jobs: s.jobs})

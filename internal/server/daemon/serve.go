@@ -26,7 +26,7 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	if err != nil {
 		return err
 	}
-	address, err := s.address(len(config.Tokens) > 0)
+	address, err := s.address(config.Gate.Tokens() > 0)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	p.log.Info("listening", "address", listener.Addr().String(), "version", version.String(), "tls", config.TLS != nil, "tokens", len(config.Tokens), "jobs", srv.Stats().Stored)
+	p.log.Info("listening", "address", listener.Addr().String(), "version", version.String(), "tls", s.certificate != "", "tokens", config.Gate.Tokens(), "jobs", srv.Stats().Stored)
 	failed := make(chan error, 1)
 	go func() { failed <- srv.Serve(listener) }()
 	select {

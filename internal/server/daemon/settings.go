@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"fmt"
 	"log/slog"
 	"net"
 	"os"
@@ -63,7 +62,7 @@ func (s *settings) addFlags(flags *pflag.FlagSet) {
 // load checks the settings and reads the files that they name.
 func (s *settings) load(p *process) (c server.Config, err error) {
 	c = s.config
-	c.Workers, c.Memory, c.Log, c.Tokens = p.workers, p.memory, p.log, auth.Tokens{}
+	c.Workers, c.Memory, c.Log = p.workers, p.memory, p.log
 	for flag, value := range map[string]int64{
 		"max-points": c.MaxPoints, "max-raster-cells": c.MaxRasterCells, "max-mesh-cells": c.MaxMeshCells, "max-jobs": int64(c.MaxJobs),
 		"max-stored-jobs": int64(c.MaxStoredJobs), "idle-timeout": int64(c.IdleTimeout), "job-ttl": int64(c.JobTTL),
@@ -79,28 +78,9 @@ func (s *settings) load(p *process) (c server.Config, err error) {
 		return c, usagef("--tls-cert and --tls-key go together")
 	case s.clientCA != "" && s.certificate == "":
 		return c, usagef("--tls-client-ca needs --tls-cert and --tls-key")
-	case s.certificate != "":
-		if c.TLS, err = auth.TLS(s.certificate, s.key, s.clientCA); err != nil {
-			return c, err
-		}
 	}
-	return c, s.loadTokens(c.Tokens)
-}
-
-func (s *settings) loadTokens(tokens auth.Tokens) error {
-	if text := os.Getenv("SPLINED_TOKEN"); text != "" {
-		if err := tokens.Add("SPLINED_TOKEN", text); err != nil {
-			return err
-		}
-	}
-	if s.tokenFile == "" {
-		return nil
-	}
-	text, err := os.ReadFile(s.tokenFile)
-	if err != nil {
-		return fmt.Errorf("--token-file: %w", err)
-	}
-	return tokens.Add(s.tokenFile, string(text))
+	c.Gate, err = auth.Load(auth.Sources{Tokens: os.Getenv("SPLINED_TOKEN"), TokenFile: s.tokenFile, Certificate: s.certificate, Key: s.key, ClientCA: s.clientCA})
+	return c, err
 }
 
 // address returns where to serve the API.
