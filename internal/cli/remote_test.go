@@ -11,9 +11,9 @@ import (
 func TestARunningServerGivesTheSameFiles(t *testing.T) {
 	s := newShell(t)
 	const token = "0123456789abcdef0123456789abcdef"
-	tokens := auth.Tokens{}
-	must(t, tokens.Add("the test", token))
-	running, err := server.New(server.Config{Tokens: tokens, MaxPoints: 2000})
+	gate, err := auth.Load(auth.Sources{Tokens: token})
+	must(t, err)
+	running, err := server.New(server.Config{Gate: gate, MaxPoints: 2000})
 	must(t, err)
 	defer running.Close()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
