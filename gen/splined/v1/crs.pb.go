@@ -22,7 +22,7 @@ const (
 )
 
 // A coordinate reference system. The server carries it from input to output and
-// never reprojects; it reads only the units, for slopes and curvatures.
+// never reprojects; it reads the units and the axes, to measure on the ground.
 type Crs struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The EPSG code of the horizontal system, or 0.

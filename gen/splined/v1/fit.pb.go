@@ -82,6 +82,59 @@ func (Output) EnumDescriptor() ([]byte, []int) {
 	return file_splined_v1_fit_proto_rawDescGZIP(), []int{0}
 }
 
+// Which returns of each laser pulse are read.
+type Returns int32
+
+const (
+	// Every return.
+	Returns_RETURNS_UNSPECIFIED Returns = 0
+	// The first return.
+	Returns_RETURNS_FIRST Returns = 1
+	// The last return.
+	Returns_RETURNS_LAST Returns = 2
+)
+
+// Enum value maps for Returns.
+var (
+	Returns_name = map[int32]string{
+		0: "RETURNS_UNSPECIFIED",
+		1: "RETURNS_FIRST",
+		2: "RETURNS_LAST",
+	}
+	Returns_value = map[string]int32{
+		"RETURNS_UNSPECIFIED": 0,
+		"RETURNS_FIRST":       1,
+		"RETURNS_LAST":        2,
+	}
+)
+
+func (x Returns) Enum() *Returns {
+	p := new(Returns)
+	*p = x
+	return p
+}
+
+func (x Returns) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Returns) Descriptor() protoreflect.EnumDescriptor {
+	return file_splined_v1_fit_proto_enumTypes[1].Descriptor()
+}
+
+func (Returns) Type() protoreflect.EnumType {
+	return &file_splined_v1_fit_proto_enumTypes[1]
+}
+
+func (x Returns) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Returns.Descriptor instead.
+func (Returns) EnumDescriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{1}
+}
+
 // A raster as input.
 type RasterInput struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -137,6 +190,71 @@ func (x *RasterInput) GetSampleType() SampleType {
 	return SampleType_SAMPLE_TYPE_UNSPECIFIED
 }
 
+// Which points of LAS files were sent.
+type PointFilter struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The classes, from 0 to 255. With none, and without all_classes, those of the terrain:
+	// 2, 8, and 40 or else 9; or all but noise, if there is no ground or returns is set.
+	Classes []uint32 `protobuf:"varint,1,rep,packed,name=classes,proto3" json:"classes,omitempty"`
+	// Whether every class was sent.
+	AllClasses bool `protobuf:"varint,2,opt,name=all_classes,json=allClasses,proto3" json:"all_classes,omitempty"`
+	// The returns.
+	Returns       Returns `protobuf:"varint,3,opt,name=returns,proto3,enum=splined.v1.Returns" json:"returns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PointFilter) Reset() {
+	*x = PointFilter{}
+	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PointFilter) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PointFilter) ProtoMessage() {}
+
+func (x *PointFilter) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PointFilter.ProtoReflect.Descriptor instead.
+func (*PointFilter) Descriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *PointFilter) GetClasses() []uint32 {
+	if x != nil {
+		return x.Classes
+	}
+	return nil
+}
+
+func (x *PointFilter) GetAllClasses() bool {
+	if x != nil {
+		return x.AllClasses
+	}
+	return false
+}
+
+func (x *PointFilter) GetReturns() Returns {
+	if x != nil {
+		return x.Returns
+	}
+	return Returns_RETURNS_UNSPECIFIED
+}
+
 // What a job is to do.
 type FitHeader struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -158,14 +276,16 @@ type FitHeader struct {
 	// The most tiles fitted at once. 0 lets the server choose.
 	Workers int32 `protobuf:"varint,8,opt,name=workers,proto3" json:"workers,omitempty"`
 	// The most memory to use, in bytes. 0 lets the server choose.
-	Memory        int64 `protobuf:"varint,9,opt,name=memory,proto3" json:"memory,omitempty"`
+	Memory int64 `protobuf:"varint,9,opt,name=memory,proto3" json:"memory,omitempty"`
+	// How the client chose among LAS points. It is only recorded, so that a check can choose alike.
+	PointFilter   *PointFilter `protobuf:"bytes,10,opt,name=point_filter,json=pointFilter,proto3" json:"point_filter,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FitHeader) Reset() {
 	*x = FitHeader{}
-	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	mi := &file_splined_v1_fit_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -177,7 +297,7 @@ func (x *FitHeader) String() string {
 func (*FitHeader) ProtoMessage() {}
 
 func (x *FitHeader) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	mi := &file_splined_v1_fit_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -190,7 +310,7 @@ func (x *FitHeader) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitHeader.ProtoReflect.Descriptor instead.
 func (*FitHeader) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{1}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *FitHeader) GetOptions() *Options {
@@ -256,6 +376,13 @@ func (x *FitHeader) GetMemory() int64 {
 	return 0
 }
 
+func (x *FitHeader) GetPointFilter() *PointFilter {
+	if x != nil {
+		return x.PointFilter
+	}
+	return nil
+}
+
 // The next samples of a raster, row after row. A message may end anywhere. NaN is no data.
 type Samples struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -269,7 +396,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_splined_v1_fit_proto_msgTypes[2]
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -281,7 +408,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[2]
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -294,7 +421,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Samples) GetFloat32Samples() []float32 {
@@ -322,7 +449,7 @@ type Values struct {
 
 func (x *Values) Reset() {
 	*x = Values{}
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -334,7 +461,7 @@ func (x *Values) String() string {
 func (*Values) ProtoMessage() {}
 
 func (x *Values) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -347,7 +474,7 @@ func (x *Values) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Values.ProtoReflect.Descriptor instead.
 func (*Values) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Values) GetValues() []float64 {
@@ -376,7 +503,7 @@ type Chunk struct {
 
 func (x *Chunk) Reset() {
 	*x = Chunk{}
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -388,7 +515,7 @@ func (x *Chunk) String() string {
 func (*Chunk) ProtoMessage() {}
 
 func (x *Chunk) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -401,7 +528,7 @@ func (x *Chunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
 func (*Chunk) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Chunk) GetData() isChunk_Data {
@@ -517,7 +644,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -529,7 +656,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -542,7 +669,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Plan) GetHeader() *FitHeader {
@@ -604,7 +731,7 @@ type Compact struct {
 
 func (x *Compact) Reset() {
 	*x = Compact{}
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -616,7 +743,7 @@ func (x *Compact) String() string {
 func (*Compact) ProtoMessage() {}
 
 func (x *Compact) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -629,7 +756,7 @@ func (x *Compact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Compact.ProtoReflect.Descriptor instead.
 func (*Compact) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Compact) GetRegion() *Rect {
@@ -682,7 +809,7 @@ type TilePart struct {
 
 func (x *TilePart) Reset() {
 	*x = TilePart{}
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -694,7 +821,7 @@ func (x *TilePart) String() string {
 func (*TilePart) ProtoMessage() {}
 
 func (x *TilePart) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -707,7 +834,7 @@ func (x *TilePart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TilePart.ProtoReflect.Descriptor instead.
 func (*TilePart) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *TilePart) GetTile() int64 {
@@ -814,7 +941,7 @@ type ErrorSummary struct {
 
 func (x *ErrorSummary) Reset() {
 	*x = ErrorSummary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -826,7 +953,7 @@ func (x *ErrorSummary) String() string {
 func (*ErrorSummary) ProtoMessage() {}
 
 func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -839,7 +966,7 @@ func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ErrorSummary.ProtoReflect.Descriptor instead.
 func (*ErrorSummary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *ErrorSummary) GetSamples() int64 {
@@ -878,7 +1005,7 @@ type HoldOutError struct {
 
 func (x *HoldOutError) Reset() {
 	*x = HoldOutError{}
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -890,7 +1017,7 @@ func (x *HoldOutError) String() string {
 func (*HoldOutError) ProtoMessage() {}
 
 func (x *HoldOutError) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -903,7 +1030,7 @@ func (x *HoldOutError) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HoldOutError.ProtoReflect.Descriptor instead.
 func (*HoldOutError) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *HoldOutError) GetRms() float64 {
@@ -944,7 +1071,7 @@ type Smoothing struct {
 
 func (x *Smoothing) Reset() {
 	*x = Smoothing{}
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -956,7 +1083,7 @@ func (x *Smoothing) String() string {
 func (*Smoothing) ProtoMessage() {}
 
 func (x *Smoothing) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -969,7 +1096,7 @@ func (x *Smoothing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Smoothing.ProtoReflect.Descriptor instead.
 func (*Smoothing) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Smoothing) GetWidth() float64 {
@@ -1035,7 +1162,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1047,7 +1174,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1060,7 +1187,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Summary) GetSamples() int64 {
@@ -1163,7 +1290,12 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\vRasterInput\x12$\n" +
 	"\x04grid\x18\x01 \x01(\v2\x10.splined.v1.GridR\x04grid\x127\n" +
 	"\vsample_type\x18\x02 \x01(\x0e2\x16.splined.v1.SampleTypeR\n" +
-	"sampleType\"\xf2\x02\n" +
+	"sampleType\"w\n" +
+	"\vPointFilter\x12\x18\n" +
+	"\aclasses\x18\x01 \x03(\rR\aclasses\x12\x1f\n" +
+	"\vall_classes\x18\x02 \x01(\bR\n" +
+	"allClasses\x12-\n" +
+	"\areturns\x18\x03 \x01(\x0e2\x13.splined.v1.ReturnsR\areturns\"\xae\x03\n" +
 	"\tFitHeader\x12-\n" +
 	"\aoptions\x18\x01 \x01(\v2\x13.splined.v1.OptionsR\aoptions\x12*\n" +
 	"\x06output\x18\x02 \x01(\x0e2\x12.splined.v1.OutputR\x06output\x12.\n" +
@@ -1174,7 +1306,9 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\vtile_points\x18\a \x01(\x03R\n" +
 	"tilePoints\x12\x18\n" +
 	"\aworkers\x18\b \x01(\x05R\aworkers\x12\x16\n" +
-	"\x06memory\x18\t \x01(\x03R\x06memory\"[\n" +
+	"\x06memory\x18\t \x01(\x03R\x06memory\x12:\n" +
+	"\fpoint_filter\x18\n" +
+	" \x01(\v2\x17.splined.v1.PointFilterR\vpointFilter\"[\n" +
 	"\aSamples\x12'\n" +
 	"\x0ffloat32_samples\x18\x01 \x03(\x02R\x0efloat32Samples\x12'\n" +
 	"\x0ffloat64_samples\x18\x02 \x03(\x01R\x0efloat64Samples\" \n" +
@@ -1246,7 +1380,11 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\x0eOUTPUT_PATCHES\x10\x01\x12\x12\n" +
 	"\x0eOUTPUT_COMPACT\x10\x02\x12\x11\n" +
 	"\rOUTPUT_RASTER\x10\x03\x12\x10\n" +
-	"\fOUTPUT_SITES\x10\x04B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
+	"\fOUTPUT_SITES\x10\x04*G\n" +
+	"\aReturns\x12\x17\n" +
+	"\x13RETURNS_UNSPECIFIED\x10\x00\x12\x11\n" +
+	"\rRETURNS_FIRST\x10\x01\x12\x10\n" +
+	"\fRETURNS_LAST\x10\x02B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
 
 var (
 	file_splined_v1_fit_proto_rawDescOnce sync.Once
@@ -1260,64 +1398,68 @@ func file_splined_v1_fit_proto_rawDescGZIP() []byte {
 	return file_splined_v1_fit_proto_rawDescData
 }
 
-var file_splined_v1_fit_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_splined_v1_fit_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_splined_v1_fit_proto_goTypes = []any{
 	(Output)(0),          // 0: splined.v1.Output
-	(*RasterInput)(nil),  // 1: splined.v1.RasterInput
-	(*FitHeader)(nil),    // 2: splined.v1.FitHeader
-	(*Samples)(nil),      // 3: splined.v1.Samples
-	(*Values)(nil),       // 4: splined.v1.Values
-	(*Chunk)(nil),        // 5: splined.v1.Chunk
-	(*Plan)(nil),         // 6: splined.v1.Plan
-	(*Compact)(nil),      // 7: splined.v1.Compact
-	(*TilePart)(nil),     // 8: splined.v1.TilePart
-	(*ErrorSummary)(nil), // 9: splined.v1.ErrorSummary
-	(*HoldOutError)(nil), // 10: splined.v1.HoldOutError
-	(*Smoothing)(nil),    // 11: splined.v1.Smoothing
-	(*Summary)(nil),      // 12: splined.v1.Summary
-	(*Grid)(nil),         // 13: splined.v1.Grid
-	(SampleType)(0),      // 14: splined.v1.SampleType
-	(*Options)(nil),      // 15: splined.v1.Options
-	(*RasterSpec)(nil),   // 16: splined.v1.RasterSpec
-	(*Rect)(nil),         // 17: splined.v1.Rect
-	(*Crs)(nil),          // 18: splined.v1.Crs
-	(*Points)(nil),       // 19: splined.v1.Points
-	(*Mesh)(nil),         // 20: splined.v1.Mesh
-	(*Patches)(nil),      // 21: splined.v1.Patches
-	(*RasterBlock)(nil),  // 22: splined.v1.RasterBlock
+	(Returns)(0),         // 1: splined.v1.Returns
+	(*RasterInput)(nil),  // 2: splined.v1.RasterInput
+	(*PointFilter)(nil),  // 3: splined.v1.PointFilter
+	(*FitHeader)(nil),    // 4: splined.v1.FitHeader
+	(*Samples)(nil),      // 5: splined.v1.Samples
+	(*Values)(nil),       // 6: splined.v1.Values
+	(*Chunk)(nil),        // 7: splined.v1.Chunk
+	(*Plan)(nil),         // 8: splined.v1.Plan
+	(*Compact)(nil),      // 9: splined.v1.Compact
+	(*TilePart)(nil),     // 10: splined.v1.TilePart
+	(*ErrorSummary)(nil), // 11: splined.v1.ErrorSummary
+	(*HoldOutError)(nil), // 12: splined.v1.HoldOutError
+	(*Smoothing)(nil),    // 13: splined.v1.Smoothing
+	(*Summary)(nil),      // 14: splined.v1.Summary
+	(*Grid)(nil),         // 15: splined.v1.Grid
+	(SampleType)(0),      // 16: splined.v1.SampleType
+	(*Options)(nil),      // 17: splined.v1.Options
+	(*RasterSpec)(nil),   // 18: splined.v1.RasterSpec
+	(*Rect)(nil),         // 19: splined.v1.Rect
+	(*Crs)(nil),          // 20: splined.v1.Crs
+	(*Points)(nil),       // 21: splined.v1.Points
+	(*Mesh)(nil),         // 22: splined.v1.Mesh
+	(*Patches)(nil),      // 23: splined.v1.Patches
+	(*RasterBlock)(nil),  // 24: splined.v1.RasterBlock
 }
 var file_splined_v1_fit_proto_depIdxs = []int32{
-	13, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
-	14, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
-	15, // 2: splined.v1.FitHeader.options:type_name -> splined.v1.Options
-	0,  // 3: splined.v1.FitHeader.output:type_name -> splined.v1.Output
-	16, // 4: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
-	17, // 5: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
-	18, // 6: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
-	1,  // 7: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
-	19, // 8: splined.v1.Chunk.points:type_name -> splined.v1.Points
-	3,  // 9: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
-	20, // 10: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
-	20, // 11: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
-	4,  // 12: splined.v1.Chunk.values:type_name -> splined.v1.Values
-	2,  // 13: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
-	17, // 14: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
-	13, // 15: splined.v1.Plan.grid:type_name -> splined.v1.Grid
-	17, // 16: splined.v1.Compact.region:type_name -> splined.v1.Rect
-	21, // 17: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
-	7,  // 18: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
-	22, // 19: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
-	19, // 20: splined.v1.TilePart.sites:type_name -> splined.v1.Points
-	10, // 21: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
-	10, // 22: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
-	9,  // 23: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
-	11, // 24: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
-	25, // [25:25] is the sub-list for method output_type
-	25, // [25:25] is the sub-list for method input_type
-	25, // [25:25] is the sub-list for extension type_name
-	25, // [25:25] is the sub-list for extension extendee
-	0,  // [0:25] is the sub-list for field type_name
+	15, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
+	16, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
+	1,  // 2: splined.v1.PointFilter.returns:type_name -> splined.v1.Returns
+	17, // 3: splined.v1.FitHeader.options:type_name -> splined.v1.Options
+	0,  // 4: splined.v1.FitHeader.output:type_name -> splined.v1.Output
+	18, // 5: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
+	19, // 6: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
+	20, // 7: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
+	2,  // 8: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
+	3,  // 9: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
+	21, // 10: splined.v1.Chunk.points:type_name -> splined.v1.Points
+	5,  // 11: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
+	22, // 12: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
+	22, // 13: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
+	6,  // 14: splined.v1.Chunk.values:type_name -> splined.v1.Values
+	4,  // 15: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
+	19, // 16: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
+	15, // 17: splined.v1.Plan.grid:type_name -> splined.v1.Grid
+	19, // 18: splined.v1.Compact.region:type_name -> splined.v1.Rect
+	23, // 19: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
+	9,  // 20: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
+	24, // 21: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
+	21, // 22: splined.v1.TilePart.sites:type_name -> splined.v1.Points
+	12, // 23: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
+	12, // 24: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
+	11, // 25: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
+	13, // 26: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
+	27, // [27:27] is the sub-list for method output_type
+	27, // [27:27] is the sub-list for method input_type
+	27, // [27:27] is the sub-list for extension type_name
+	27, // [27:27] is the sub-list for extension extendee
+	0,  // [0:27] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_fit_proto_init() }
@@ -1328,14 +1470,14 @@ func file_splined_v1_fit_proto_init() {
 	file_splined_v1_crs_proto_init()
 	file_splined_v1_geometry_proto_init()
 	file_splined_v1_options_proto_init()
-	file_splined_v1_fit_proto_msgTypes[4].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[5].OneofWrappers = []any{
 		(*Chunk_Points)(nil),
 		(*Chunk_Samples)(nil),
 		(*Chunk_Tin)(nil),
 		(*Chunk_Mesh)(nil),
 		(*Chunk_Values)(nil),
 	}
-	file_splined_v1_fit_proto_msgTypes[7].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[8].OneofWrappers = []any{
 		(*TilePart_Patches)(nil),
 		(*TilePart_Compact)(nil),
 		(*TilePart_Block)(nil),
@@ -1346,8 +1488,8 @@ func file_splined_v1_fit_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_fit_proto_rawDesc), len(file_splined_v1_fit_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   12,
+			NumEnums:      2,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
