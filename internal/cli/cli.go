@@ -107,6 +107,7 @@ func (a *app) rootCommand() *cobra.Command {
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}
+	arrangeHelp(root)
 	return root
 }
 

@@ -197,7 +197,7 @@ func (i *samplesInfo) describe(t *table) {
 		t.add("samples", "0")
 	} else {
 		t.add("samples", "%s, in %s", grouped(i.Samples), describeBounds(*i.Bounds))
-		t.add("z", "from %.8g to %.8g", i.ZRange[0], i.ZRange[1])
+		t.add("z", "from %.8g to %s", i.ZRange[0], measure("%.8g", i.ZRange[1], t.units.Height))
 	}
 	t.addCount("no data", i.Skipped, "")
 	if i.census != "" {

@@ -50,7 +50,11 @@ func (a *app) restartClock() { a.started = time.Now() }
 func (a *app) seconds() float64 { return float64(time.Since(a.started).Milliseconds()) / 1000 }
 
 // table is lines of a label and a text.
-type table struct{ strings.Builder }
+type table struct {
+	strings.Builder
+	// units are those of the surface or the file being described.
+	units units
+}
 
 func (t *table) add(label, format string, args ...any) {
 	text := strings.Join(strings.Fields(printable(fmt.Sprintf(format, args...))), " ")

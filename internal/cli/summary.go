@@ -127,7 +127,7 @@ func (s *fitSummary) describe(t *table) {
 	}
 	s.Error.describe(t)
 	if s.compressionSummary != nil {
-		t.add("tolerance", "%g, with %s exceptions", s.Tolerance, grouped(s.Exceptions))
+		t.add("tolerance", "%s, with %s exceptions", measure("%g", s.Tolerance, t.units.Height), grouped(s.Exceptions))
 		if s.Ratio > 0 {
 			t.add("size", "%.3f bits a sample, a ratio of %.1f", s.BitsPerSample, s.Ratio)
 		}
@@ -142,7 +142,7 @@ type errorSummary struct {
 
 func (e *errorSummary) describe(t *table) {
 	if e != nil {
-		t.add("error", "maximum %.6g, RMS %.6g, at %s samples", e.Max, e.RMS, grouped(e.Samples))
+		t.add("error", "maximum %s, RMS %s, at %s samples", measure("%.6g", e.Max, t.units.Height), measure("%.6g", e.RMS, t.units.Height), grouped(e.Samples))
 	}
 }
 
@@ -150,18 +150,25 @@ type crsSummary struct {
 	Name       string `json:"name"`
 	EPSG       int32  `json:"epsg,omitempty"`
 	Geographic bool   `json:"geographic"`
+	units
 }
 
 func newCRSSummary(c *pb.Crs) *crsSummary {
 	if c == nil {
 		return nil
 	}
-	return &crsSummary{Name: crs.Name(c), EPSG: c.Epsg, Geographic: c.Geographic}
+	return &crsSummary{Name: crs.Name(c), EPSG: c.Epsg, Geographic: c.Geographic, units: unitsOf(c)}
 }
 
+// describe also gives the rows after it their units.
 func (c *crsSummary) describe(t *table) {
-	if c != nil {
-		t.add("system", "%s", c.Name)
+	if c == nil {
+		return
+	}
+	t.units = c.units
+	t.add("system", "%s", c.Name)
+	if c.Length != "" {
+		t.add("units", "x and y in %s, heights in %s", c.Length, c.Height)
 	}
 }
 
@@ -187,7 +194,7 @@ func newRasterSummary(grid geom.Grid, sampleType pb.SampleType, layer pb.Layer) 
 
 func (r *rasterSummary) describe(t *table) {
 	if r != nil {
-		t.add("raster", "%d × %d cells of %.10g × %.10g, %s %s", r.Columns, r.Rows, r.Cell[0], r.Cell[1], r.Type, r.Layer)
+		t.add("raster", "%d × %d cells of %.10g × %s, %s %s", r.Columns, r.Rows, r.Cell[0], measure("%.10g", r.Cell[1], t.units.Length), r.Type, r.Layer)
 	}
 }
 

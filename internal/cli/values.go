@@ -40,7 +40,7 @@ func choiceFlag(c *cobra.Command, name, usage string, names []string, choose fun
 	addFlag(c, name, "name", fmt.Sprintf(usage, listChoices(names)), func(text string) error {
 		i := slices.Index(names, strings.ToLower(text))
 		if i < 0 {
-			return fmt.Errorf("it must be %s", listChoices(names))
+			return fmt.Errorf("it must be %s%s", listChoices(names), suggest("", text, names))
 		}
 		choose(i)
 		return nil

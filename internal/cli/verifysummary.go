@@ -27,6 +27,7 @@ type verifySummary struct {
 	Exceptions int           `json:"exceptions"`
 	Error      *checkedError `json:"error,omitempty"`
 	Seconds    float64       `json:"seconds"`
+	units
 }
 
 type joinsSummary struct {
@@ -52,7 +53,7 @@ func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
 	joins, options := shape.Joins, s.header.Options
 	v := &verifySummary{
 		File: s.path, Failures: []string{}, Scheme: wire.Name(options.Scheme), Tiles: s.Plan.Tiles, Patches: shape.Patches,
-		Tolerance: options.Tolerance, Exceptions: len(shape.Exceptions),
+		Tolerance: options.Tolerance, Exceptions: len(shape.Exceptions), units: unitsOf(s.header.Crs),
 		Joins: joinsSummary{"C1", joins.Count, joins.Slivers, joins.Broken, joins.ValueJump, joins.GradientJump, min(joins.Worst.Excess, math.MaxFloat64), joins.Boundary},
 	}
 	if catalog.Of(options).Creased {
@@ -99,6 +100,7 @@ func (v *verifySummary) addErrors(s *stored, set *input.Set, e *verify.Errors) {
 }
 
 func (v *verifySummary) describe(t *table) {
+	t.units = v.units
 	t.add("file", "%s, %s", v.File, v.Scheme)
 	t.add("checksums", "good, in %s tiles of %s patches", grouped(v.Tiles), grouped(v.Patches))
 	j := v.Joins
@@ -113,7 +115,7 @@ func (v *verifySummary) describe(t *table) {
 		t.add("energy", "%.9g", *v.Energy)
 	}
 	if v.Tolerance > 0 {
-		t.add("tolerance", "%g, with %s exceptions", v.Tolerance, grouped(v.Exceptions))
+		t.add("tolerance", "%s, with %s exceptions", measure("%g", v.Tolerance, t.units.Height), grouped(v.Exceptions))
 	}
 	if v.Error != nil {
 		v.Error.describe(t)
