@@ -278,7 +278,9 @@ type FitHeader struct {
 	// The most memory to use, in bytes. 0 lets the server choose.
 	Memory int64 `protobuf:"varint,9,opt,name=memory,proto3" json:"memory,omitempty"`
 	// How the client chose among LAS points. It is only recorded, so that a check can choose alike.
-	PointFilter   *PointFilter `protobuf:"bytes,10,opt,name=point_filter,json=pointFilter,proto3" json:"point_filter,omitempty"`
+	PointFilter *PointFilter `protobuf:"bytes,10,opt,name=point_filter,json=pointFilter,proto3" json:"point_filter,omitempty"`
+	// The kinds of lines that the chunks will bring. Each must come, and no other.
+	Lines         []LineKind `protobuf:"varint,11,rep,packed,name=lines,proto3,enum=splined.v1.LineKind" json:"lines,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -379,6 +381,13 @@ func (x *FitHeader) GetMemory() int64 {
 func (x *FitHeader) GetPointFilter() *PointFilter {
 	if x != nil {
 		return x.PointFilter
+	}
+	return nil
+}
+
+func (x *FitHeader) GetLines() []LineKind {
+	if x != nil {
+		return x.Lines
 	}
 	return nil
 }
@@ -496,6 +505,7 @@ type Chunk struct {
 	//	*Chunk_Tin
 	//	*Chunk_Mesh
 	//	*Chunk_Values
+	//	*Chunk_Lines
 	Data          isChunk_Data `protobuf_oneof:"data"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -583,6 +593,15 @@ func (x *Chunk) GetValues() *Values {
 	return nil
 }
 
+func (x *Chunk) GetLines() *Lines {
+	if x != nil {
+		if x, ok := x.Data.(*Chunk_Lines); ok {
+			return x.Lines
+		}
+	}
+	return nil
+}
+
 type isChunk_Data interface {
 	isChunk_Data()
 }
@@ -612,6 +631,11 @@ type Chunk_Values struct {
 	Values *Values `protobuf:"bytes,5,opt,name=values,proto3,oneof"`
 }
 
+type Chunk_Lines struct {
+	// Lines or polygons of a kind that the header lists. They may come before or after the points.
+	Lines *Lines `protobuf:"bytes,6,opt,name=lines,proto3,oneof"`
+}
+
 func (*Chunk_Points) isChunk_Data() {}
 
 func (*Chunk_Samples) isChunk_Data() {}
@@ -621,6 +645,8 @@ func (*Chunk_Tin) isChunk_Data() {}
 func (*Chunk_Mesh) isChunk_Data() {}
 
 func (*Chunk_Values) isChunk_Data() {}
+
+func (*Chunk_Lines) isChunk_Data() {}
 
 // What a job will send, known once its input is complete.
 type Plan struct {
@@ -1155,7 +1181,9 @@ type Summary struct {
 	// For Options.smooth and Options.smooth_auto.
 	Smoothing *Smoothing `protobuf:"bytes,12,opt,name=smoothing,proto3" json:"smoothing,omitempty"`
 	// Points that Options.thin left out.
-	Thinned       int64 `protobuf:"varint,13,opt,name=thinned,proto3" json:"thinned,omitempty"`
+	Thinned int64 `protobuf:"varint,13,opt,name=thinned,proto3" json:"thinned,omitempty"`
+	// For break lines, soft lines and water.
+	Lines         *LinesSummary `protobuf:"bytes,14,opt,name=lines,proto3" json:"lines,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1281,12 +1309,19 @@ func (x *Summary) GetThinned() int64 {
 	return 0
 }
 
+func (x *Summary) GetLines() *LinesSummary {
+	if x != nil {
+		return x.Lines
+	}
+	return nil
+}
+
 var File_splined_v1_fit_proto protoreflect.FileDescriptor
 
 const file_splined_v1_fit_proto_rawDesc = "" +
 	"\n" +
 	"\x14splined/v1/fit.proto\x12\n" +
-	"splined.v1\x1a\x14splined/v1/crs.proto\x1a\x19splined/v1/geometry.proto\x1a\x18splined/v1/options.proto\"l\n" +
+	"splined.v1\x1a\x14splined/v1/crs.proto\x1a\x19splined/v1/geometry.proto\x1a\x16splined/v1/lines.proto\x1a\x18splined/v1/options.proto\"l\n" +
 	"\vRasterInput\x12$\n" +
 	"\x04grid\x18\x01 \x01(\v2\x10.splined.v1.GridR\x04grid\x127\n" +
 	"\vsample_type\x18\x02 \x01(\x0e2\x16.splined.v1.SampleTypeR\n" +
@@ -1295,7 +1330,7 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\aclasses\x18\x01 \x03(\rR\aclasses\x12\x1f\n" +
 	"\vall_classes\x18\x02 \x01(\bR\n" +
 	"allClasses\x12-\n" +
-	"\areturns\x18\x03 \x01(\x0e2\x13.splined.v1.ReturnsR\areturns\"\xae\x03\n" +
+	"\areturns\x18\x03 \x01(\x0e2\x13.splined.v1.ReturnsR\areturns\"\xda\x03\n" +
 	"\tFitHeader\x12-\n" +
 	"\aoptions\x18\x01 \x01(\v2\x13.splined.v1.OptionsR\aoptions\x12*\n" +
 	"\x06output\x18\x02 \x01(\x0e2\x12.splined.v1.OutputR\x06output\x12.\n" +
@@ -1308,18 +1343,20 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\aworkers\x18\b \x01(\x05R\aworkers\x12\x16\n" +
 	"\x06memory\x18\t \x01(\x03R\x06memory\x12:\n" +
 	"\fpoint_filter\x18\n" +
-	" \x01(\v2\x17.splined.v1.PointFilterR\vpointFilter\"[\n" +
+	" \x01(\v2\x17.splined.v1.PointFilterR\vpointFilter\x12*\n" +
+	"\x05lines\x18\v \x03(\x0e2\x14.splined.v1.LineKindR\x05lines\"[\n" +
 	"\aSamples\x12'\n" +
 	"\x0ffloat32_samples\x18\x01 \x03(\x02R\x0efloat32Samples\x12'\n" +
 	"\x0ffloat64_samples\x18\x02 \x03(\x01R\x0efloat64Samples\" \n" +
 	"\x06Values\x12\x16\n" +
-	"\x06values\x18\x01 \x03(\x01R\x06values\"\xea\x01\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\"\x95\x02\n" +
 	"\x05Chunk\x12,\n" +
 	"\x06points\x18\x01 \x01(\v2\x12.splined.v1.PointsH\x00R\x06points\x12/\n" +
 	"\asamples\x18\x02 \x01(\v2\x13.splined.v1.SamplesH\x00R\asamples\x12$\n" +
 	"\x03tin\x18\x03 \x01(\v2\x10.splined.v1.MeshH\x00R\x03tin\x12&\n" +
 	"\x04mesh\x18\x04 \x01(\v2\x10.splined.v1.MeshH\x00R\x04mesh\x12,\n" +
-	"\x06values\x18\x05 \x01(\v2\x12.splined.v1.ValuesH\x00R\x06valuesB\x06\n" +
+	"\x06values\x18\x05 \x01(\v2\x12.splined.v1.ValuesH\x00R\x06values\x12)\n" +
+	"\x05lines\x18\x06 \x01(\v2\x11.splined.v1.LinesH\x00R\x05linesB\x06\n" +
 	"\x04data\"\xd3\x01\n" +
 	"\x04Plan\x12-\n" +
 	"\x06header\x18\x01 \x01(\v2\x15.splined.v1.FitHeaderR\x06header\x12\x14\n" +
@@ -1355,7 +1392,7 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\bsmoothed\x18\x03 \x01(\v2\x18.splined.v1.HoldOutErrorR\bsmoothed\x128\n" +
 	"\n" +
 	"unsmoothed\x18\x04 \x01(\v2\x18.splined.v1.HoldOutErrorR\n" +
-	"unsmoothed\"\xa2\x03\n" +
+	"unsmoothed\"\xd2\x03\n" +
 	"\aSummary\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x03R\asamples\x12\x18\n" +
 	"\askipped\x18\x02 \x01(\x03R\askipped\x12\x1e\n" +
@@ -1374,7 +1411,8 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	" \x01(\x03R\apatches\x12\x1a\n" +
 	"\bwarnings\x18\v \x03(\tR\bwarnings\x123\n" +
 	"\tsmoothing\x18\f \x01(\v2\x15.splined.v1.SmoothingR\tsmoothing\x12\x18\n" +
-	"\athinned\x18\r \x01(\x03R\athinned*m\n" +
+	"\athinned\x18\r \x01(\x03R\athinned\x12.\n" +
+	"\x05lines\x18\x0e \x01(\v2\x18.splined.v1.LinesSummaryR\x05lines*m\n" +
 	"\x06Output\x12\x16\n" +
 	"\x12OUTPUT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eOUTPUT_PATCHES\x10\x01\x12\x12\n" +
@@ -1422,10 +1460,13 @@ var file_splined_v1_fit_proto_goTypes = []any{
 	(*RasterSpec)(nil),   // 18: splined.v1.RasterSpec
 	(*Rect)(nil),         // 19: splined.v1.Rect
 	(*Crs)(nil),          // 20: splined.v1.Crs
-	(*Points)(nil),       // 21: splined.v1.Points
-	(*Mesh)(nil),         // 22: splined.v1.Mesh
-	(*Patches)(nil),      // 23: splined.v1.Patches
-	(*RasterBlock)(nil),  // 24: splined.v1.RasterBlock
+	(LineKind)(0),        // 21: splined.v1.LineKind
+	(*Points)(nil),       // 22: splined.v1.Points
+	(*Mesh)(nil),         // 23: splined.v1.Mesh
+	(*Lines)(nil),        // 24: splined.v1.Lines
+	(*Patches)(nil),      // 25: splined.v1.Patches
+	(*RasterBlock)(nil),  // 26: splined.v1.RasterBlock
+	(*LinesSummary)(nil), // 27: splined.v1.LinesSummary
 }
 var file_splined_v1_fit_proto_depIdxs = []int32{
 	15, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
@@ -1438,28 +1479,31 @@ var file_splined_v1_fit_proto_depIdxs = []int32{
 	20, // 7: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
 	2,  // 8: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
 	3,  // 9: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
-	21, // 10: splined.v1.Chunk.points:type_name -> splined.v1.Points
-	5,  // 11: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
-	22, // 12: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
-	22, // 13: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
-	6,  // 14: splined.v1.Chunk.values:type_name -> splined.v1.Values
-	4,  // 15: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
-	19, // 16: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
-	15, // 17: splined.v1.Plan.grid:type_name -> splined.v1.Grid
-	19, // 18: splined.v1.Compact.region:type_name -> splined.v1.Rect
-	23, // 19: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
-	9,  // 20: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
-	24, // 21: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
-	21, // 22: splined.v1.TilePart.sites:type_name -> splined.v1.Points
-	12, // 23: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
-	12, // 24: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
-	11, // 25: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
-	13, // 26: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
-	27, // [27:27] is the sub-list for method output_type
-	27, // [27:27] is the sub-list for method input_type
-	27, // [27:27] is the sub-list for extension type_name
-	27, // [27:27] is the sub-list for extension extendee
-	0,  // [0:27] is the sub-list for field type_name
+	21, // 10: splined.v1.FitHeader.lines:type_name -> splined.v1.LineKind
+	22, // 11: splined.v1.Chunk.points:type_name -> splined.v1.Points
+	5,  // 12: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
+	23, // 13: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
+	23, // 14: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
+	6,  // 15: splined.v1.Chunk.values:type_name -> splined.v1.Values
+	24, // 16: splined.v1.Chunk.lines:type_name -> splined.v1.Lines
+	4,  // 17: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
+	19, // 18: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
+	15, // 19: splined.v1.Plan.grid:type_name -> splined.v1.Grid
+	19, // 20: splined.v1.Compact.region:type_name -> splined.v1.Rect
+	25, // 21: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
+	9,  // 22: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
+	26, // 23: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
+	22, // 24: splined.v1.TilePart.sites:type_name -> splined.v1.Points
+	12, // 25: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
+	12, // 26: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
+	11, // 27: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
+	13, // 28: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
+	27, // 29: splined.v1.Summary.lines:type_name -> splined.v1.LinesSummary
+	30, // [30:30] is the sub-list for method output_type
+	30, // [30:30] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_fit_proto_init() }
@@ -1469,6 +1513,7 @@ func file_splined_v1_fit_proto_init() {
 	}
 	file_splined_v1_crs_proto_init()
 	file_splined_v1_geometry_proto_init()
+	file_splined_v1_lines_proto_init()
 	file_splined_v1_options_proto_init()
 	file_splined_v1_fit_proto_msgTypes[5].OneofWrappers = []any{
 		(*Chunk_Points)(nil),
@@ -1476,6 +1521,7 @@ func file_splined_v1_fit_proto_init() {
 		(*Chunk_Tin)(nil),
 		(*Chunk_Mesh)(nil),
 		(*Chunk_Values)(nil),
+		(*Chunk_Lines)(nil),
 	}
 	file_splined_v1_fit_proto_msgTypes[8].OneofWrappers = []any{
 		(*TilePart_Patches)(nil),

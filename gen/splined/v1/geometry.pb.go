@@ -460,7 +460,9 @@ type RasterSpec struct {
 	// For a volume, the z of the horizontal slice.
 	SliceZ *float64 `protobuf:"fixed64,6,opt,name=slice_z,json=sliceZ,proto3,oneof" json:"slice_z,omitempty"`
 	// How much of its cell a sample describes.
-	Sample        Sampling `protobuf:"varint,7,opt,name=sample,proto3,enum=splined.v1.Sampling" json:"sample,omitempty"`
+	Sample Sampling `protobuf:"varint,7,opt,name=sample,proto3,enum=splined.v1.Sampling" json:"sample,omitempty"`
+	// Polygons, without z. Cells whose centres lie outside all of them have no data.
+	Boundary      *Features `protobuf:"bytes,8,opt,name=boundary,proto3" json:"boundary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -542,6 +544,13 @@ func (x *RasterSpec) GetSample() Sampling {
 		return x.Sample
 	}
 	return Sampling_SAMPLING_UNSPECIFIED
+}
+
+func (x *RasterSpec) GetBoundary() *Features {
+	if x != nil {
+		return x.Boundary
+	}
+	return nil
 }
 
 // A window of a raster. The blocks of a result cover each cell exactly once.
@@ -925,7 +934,7 @@ var File_splined_v1_geometry_proto protoreflect.FileDescriptor
 const file_splined_v1_geometry_proto_rawDesc = "" +
 	"\n" +
 	"\x19splined/v1/geometry.proto\x12\n" +
-	"splined.v1\"Z\n" +
+	"splined.v1\x1a\x16splined/v1/lines.proto\"Z\n" +
 	"\x04Rect\x12\x13\n" +
 	"\x05min_x\x18\x01 \x01(\x01R\x04minX\x12\x13\n" +
 	"\x05min_y\x18\x02 \x01(\x01R\x04minY\x12\x13\n" +
@@ -941,7 +950,7 @@ const file_splined_v1_geometry_proto_rawDesc = "" +
 	"\n" +
 	"row_step_x\x18\a \x01(\x01R\browStepX\x12\x1c\n" +
 	"\n" +
-	"row_step_y\x18\b \x01(\x01R\browStepY\"\xaa\x02\n" +
+	"row_step_y\x18\b \x01(\x01R\browStepY\"\xdc\x02\n" +
 	"\n" +
 	"RasterSpec\x12\x12\n" +
 	"\x04cell\x18\x01 \x01(\x01R\x04cell\x12(\n" +
@@ -951,7 +960,8 @@ const file_splined_v1_geometry_proto_rawDesc = "" +
 	"\vsample_type\x18\x05 \x01(\x0e2\x16.splined.v1.SampleTypeR\n" +
 	"sampleType\x12\x1c\n" +
 	"\aslice_z\x18\x06 \x01(\x01H\x00R\x06sliceZ\x88\x01\x01\x12,\n" +
-	"\x06sample\x18\a \x01(\x0e2\x14.splined.v1.SamplingR\x06sampleB\n" +
+	"\x06sample\x18\a \x01(\x0e2\x14.splined.v1.SamplingR\x06sample\x120\n" +
+	"\bboundary\x18\b \x01(\v2\x14.splined.v1.FeaturesR\bboundaryB\n" +
 	"\n" +
 	"\b_slice_z\"\xb7\x01\n" +
 	"\vRasterBlock\x12\x16\n" +
@@ -1033,19 +1043,21 @@ var file_splined_v1_geometry_proto_goTypes = []any{
 	(*Patches)(nil),     // 8: splined.v1.Patches
 	(*Points)(nil),      // 9: splined.v1.Points
 	(*Mesh)(nil),        // 10: splined.v1.Mesh
+	(*Features)(nil),    // 11: splined.v1.Features
 }
 var file_splined_v1_geometry_proto_depIdxs = []int32{
-	4, // 0: splined.v1.RasterSpec.bounds:type_name -> splined.v1.Rect
-	5, // 1: splined.v1.RasterSpec.grid:type_name -> splined.v1.Grid
-	1, // 2: splined.v1.RasterSpec.layer:type_name -> splined.v1.Layer
-	0, // 3: splined.v1.RasterSpec.sample_type:type_name -> splined.v1.SampleType
-	2, // 4: splined.v1.RasterSpec.sample:type_name -> splined.v1.Sampling
-	3, // 5: splined.v1.Mesh.shape:type_name -> splined.v1.CellShape
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	4,  // 0: splined.v1.RasterSpec.bounds:type_name -> splined.v1.Rect
+	5,  // 1: splined.v1.RasterSpec.grid:type_name -> splined.v1.Grid
+	1,  // 2: splined.v1.RasterSpec.layer:type_name -> splined.v1.Layer
+	0,  // 3: splined.v1.RasterSpec.sample_type:type_name -> splined.v1.SampleType
+	2,  // 4: splined.v1.RasterSpec.sample:type_name -> splined.v1.Sampling
+	11, // 5: splined.v1.RasterSpec.boundary:type_name -> splined.v1.Features
+	3,  // 6: splined.v1.Mesh.shape:type_name -> splined.v1.CellShape
+	7,  // [7:7] is the sub-list for method output_type
+	7,  // [7:7] is the sub-list for method input_type
+	7,  // [7:7] is the sub-list for extension type_name
+	7,  // [7:7] is the sub-list for extension extendee
+	0,  // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_geometry_proto_init() }
@@ -1053,6 +1065,7 @@ func file_splined_v1_geometry_proto_init() {
 	if File_splined_v1_geometry_proto != nil {
 		return
 	}
+	file_splined_v1_lines_proto_init()
 	file_splined_v1_geometry_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

@@ -78,6 +78,67 @@ func (PathKind) EnumDescriptor() ([]byte, []int) {
 	return file_splined_v1_lines_proto_rawDescGZIP(), []int{0}
 }
 
+// What lines do to a surface.
+type LineKind int32
+
+const (
+	// Not allowed.
+	LineKind_LINE_KIND_UNSPECIFIED LineKind = 0
+	// The surface holds their heights, and may crease along them.
+	LineKind_LINE_KIND_BREAKLINES LineKind = 1
+	// The surface holds their heights, and stays C1.
+	LineKind_LINE_KIND_SOFT_LINES LineKind = 2
+	// Polygons in which the surface is level, or follows the heights of the shore.
+	LineKind_LINE_KIND_WATER LineKind = 3
+	// Polygons outside which there is no surface.
+	LineKind_LINE_KIND_BOUNDARY LineKind = 4
+)
+
+// Enum value maps for LineKind.
+var (
+	LineKind_name = map[int32]string{
+		0: "LINE_KIND_UNSPECIFIED",
+		1: "LINE_KIND_BREAKLINES",
+		2: "LINE_KIND_SOFT_LINES",
+		3: "LINE_KIND_WATER",
+		4: "LINE_KIND_BOUNDARY",
+	}
+	LineKind_value = map[string]int32{
+		"LINE_KIND_UNSPECIFIED": 0,
+		"LINE_KIND_BREAKLINES":  1,
+		"LINE_KIND_SOFT_LINES":  2,
+		"LINE_KIND_WATER":       3,
+		"LINE_KIND_BOUNDARY":    4,
+	}
+)
+
+func (x LineKind) Enum() *LineKind {
+	p := new(LineKind)
+	*p = x
+	return p
+}
+
+func (x LineKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (LineKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_splined_v1_lines_proto_enumTypes[1].Descriptor()
+}
+
+func (LineKind) Type() protoreflect.EnumType {
+	return &file_splined_v1_lines_proto_enumTypes[1]
+}
+
+func (x LineKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use LineKind.Descriptor instead.
+func (LineKind) EnumDescriptor() ([]byte, []int) {
+	return file_splined_v1_lines_proto_rawDescGZIP(), []int{1}
+}
+
 // Lines and polygons. A feature is a run of paths, and a path is a run of vertices.
 // A long list is cut into several messages, anywhere: each field of the whole is
 // that field of the pieces, end to end.
@@ -190,6 +251,234 @@ func (x *Features) GetZ() []float64 {
 	return nil
 }
 
+// A piece of a job's lines. The pieces of one kind are joined.
+type Lines struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What they are.
+	Kind LineKind `protobuf:"varint,1,opt,name=kind,proto3,enum=splined.v1.LineKind" json:"kind,omitempty"`
+	// The next piece of the list.
+	Features      *Features `protobuf:"bytes,2,opt,name=features,proto3" json:"features,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lines) Reset() {
+	*x = Lines{}
+	mi := &file_splined_v1_lines_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lines) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lines) ProtoMessage() {}
+
+func (x *Lines) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_lines_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lines.ProtoReflect.Descriptor instead.
+func (*Lines) Descriptor() ([]byte, []int) {
+	return file_splined_v1_lines_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Lines) GetKind() LineKind {
+	if x != nil {
+		return x.Kind
+	}
+	return LineKind_LINE_KIND_UNSPECIFIED
+}
+
+func (x *Lines) GetFeatures() *Features {
+	if x != nil {
+		return x.Features
+	}
+	return nil
+}
+
+// The height of one polygon of water.
+type WaterLevel struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of its feature.
+	Feature int64 `protobuf:"varint,1,opt,name=feature,proto3" json:"feature,omitempty"`
+	// The feature's name, or "".
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// The level, or the lowest height of a river, in units of height.
+	Level float64 `protobuf:"fixed64,3,opt,name=level,proto3" json:"level,omitempty"`
+	// How much higher a river's highest vertex is, in units of height. 0 for a lake.
+	Fall float64 `protobuf:"fixed64,4,opt,name=fall,proto3" json:"fall,omitempty"`
+	// Whether the level was taken from the ground along the shore.
+	Estimated     bool `protobuf:"varint,5,opt,name=estimated,proto3" json:"estimated,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WaterLevel) Reset() {
+	*x = WaterLevel{}
+	mi := &file_splined_v1_lines_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WaterLevel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WaterLevel) ProtoMessage() {}
+
+func (x *WaterLevel) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_lines_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WaterLevel.ProtoReflect.Descriptor instead.
+func (*WaterLevel) Descriptor() ([]byte, []int) {
+	return file_splined_v1_lines_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *WaterLevel) GetFeature() int64 {
+	if x != nil {
+		return x.Feature
+	}
+	return 0
+}
+
+func (x *WaterLevel) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *WaterLevel) GetLevel() float64 {
+	if x != nil {
+		return x.Level
+	}
+	return 0
+}
+
+func (x *WaterLevel) GetFall() float64 {
+	if x != nil {
+		return x.Fall
+	}
+	return 0
+}
+
+func (x *WaterLevel) GetEstimated() bool {
+	if x != nil {
+		return x.Estimated
+	}
+	return false
+}
+
+// What became of a job's break lines, soft lines and water.
+type LinesSummary struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of segments received.
+	Segments int64 `protobuf:"varint,1,opt,name=segments,proto3" json:"segments,omitempty"`
+	// The number of vertices that they add to the triangulation, once cut into pieces and noded.
+	Vertices int64 `protobuf:"varint,2,opt,name=vertices,proto3" json:"vertices,omitempty"`
+	// The places where lines meet at different heights.
+	Disagreements int64 `protobuf:"varint,3,opt,name=disagreements,proto3" json:"disagreements,omitempty"`
+	// Points left out, since they lie in water or on a line.
+	PointsLeftOut int64 `protobuf:"varint,4,opt,name=points_left_out,json=pointsLeftOut,proto3" json:"points_left_out,omitempty"`
+	// The number of polygons of water.
+	WaterBodies int64 `protobuf:"varint,5,opt,name=water_bodies,json=waterBodies,proto3" json:"water_bodies,omitempty"`
+	// The first 1000 of them, by feature number.
+	Water         []*WaterLevel `protobuf:"bytes,6,rep,name=water,proto3" json:"water,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinesSummary) Reset() {
+	*x = LinesSummary{}
+	mi := &file_splined_v1_lines_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinesSummary) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinesSummary) ProtoMessage() {}
+
+func (x *LinesSummary) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_lines_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinesSummary.ProtoReflect.Descriptor instead.
+func (*LinesSummary) Descriptor() ([]byte, []int) {
+	return file_splined_v1_lines_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *LinesSummary) GetSegments() int64 {
+	if x != nil {
+		return x.Segments
+	}
+	return 0
+}
+
+func (x *LinesSummary) GetVertices() int64 {
+	if x != nil {
+		return x.Vertices
+	}
+	return 0
+}
+
+func (x *LinesSummary) GetDisagreements() int64 {
+	if x != nil {
+		return x.Disagreements
+	}
+	return 0
+}
+
+func (x *LinesSummary) GetPointsLeftOut() int64 {
+	if x != nil {
+		return x.PointsLeftOut
+	}
+	return 0
+}
+
+func (x *LinesSummary) GetWaterBodies() int64 {
+	if x != nil {
+		return x.WaterBodies
+	}
+	return 0
+}
+
+func (x *LinesSummary) GetWater() []*WaterLevel {
+	if x != nil {
+		return x.Water
+	}
+	return nil
+}
+
 var File_splined_v1_lines_proto protoreflect.FileDescriptor
 
 const file_splined_v1_lines_proto_rawDesc = "" +
@@ -205,12 +494,35 @@ const file_splined_v1_lines_proto_rawDesc = "" +
 	"\rvertex_counts\x18\x05 \x03(\rR\fvertexCounts\x12\f\n" +
 	"\x01x\x18\x06 \x03(\x01R\x01x\x12\f\n" +
 	"\x01y\x18\a \x03(\x01R\x01y\x12\f\n" +
-	"\x01z\x18\b \x03(\x01R\x01z*g\n" +
+	"\x01z\x18\b \x03(\x01R\x01z\"c\n" +
+	"\x05Lines\x12(\n" +
+	"\x04kind\x18\x01 \x01(\x0e2\x14.splined.v1.LineKindR\x04kind\x120\n" +
+	"\bfeatures\x18\x02 \x01(\v2\x14.splined.v1.FeaturesR\bfeatures\"\x82\x01\n" +
+	"\n" +
+	"WaterLevel\x12\x18\n" +
+	"\afeature\x18\x01 \x01(\x03R\afeature\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
+	"\x05level\x18\x03 \x01(\x01R\x05level\x12\x12\n" +
+	"\x04fall\x18\x04 \x01(\x01R\x04fall\x12\x1c\n" +
+	"\testimated\x18\x05 \x01(\bR\testimated\"\xe5\x01\n" +
+	"\fLinesSummary\x12\x1a\n" +
+	"\bsegments\x18\x01 \x01(\x03R\bsegments\x12\x1a\n" +
+	"\bvertices\x18\x02 \x01(\x03R\bvertices\x12$\n" +
+	"\rdisagreements\x18\x03 \x01(\x03R\rdisagreements\x12&\n" +
+	"\x0fpoints_left_out\x18\x04 \x01(\x03R\rpointsLeftOut\x12!\n" +
+	"\fwater_bodies\x18\x05 \x01(\x03R\vwaterBodies\x12,\n" +
+	"\x05water\x18\x06 \x03(\v2\x16.splined.v1.WaterLevelR\x05water*g\n" +
 	"\bPathKind\x12\x19\n" +
 	"\x15PATH_KIND_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0ePATH_KIND_LINE\x10\x01\x12\x18\n" +
 	"\x14PATH_KIND_OUTER_RING\x10\x02\x12\x12\n" +
-	"\x0ePATH_KIND_HOLE\x10\x03B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
+	"\x0ePATH_KIND_HOLE\x10\x03*\x86\x01\n" +
+	"\bLineKind\x12\x19\n" +
+	"\x15LINE_KIND_UNSPECIFIED\x10\x00\x12\x18\n" +
+	"\x14LINE_KIND_BREAKLINES\x10\x01\x12\x18\n" +
+	"\x14LINE_KIND_SOFT_LINES\x10\x02\x12\x13\n" +
+	"\x0fLINE_KIND_WATER\x10\x03\x12\x16\n" +
+	"\x12LINE_KIND_BOUNDARY\x10\x04B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
 
 var (
 	file_splined_v1_lines_proto_rawDescOnce sync.Once
@@ -224,19 +536,26 @@ func file_splined_v1_lines_proto_rawDescGZIP() []byte {
 	return file_splined_v1_lines_proto_rawDescData
 }
 
-var file_splined_v1_lines_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_splined_v1_lines_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_splined_v1_lines_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_splined_v1_lines_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_splined_v1_lines_proto_goTypes = []any{
-	(PathKind)(0),    // 0: splined.v1.PathKind
-	(*Features)(nil), // 1: splined.v1.Features
+	(PathKind)(0),        // 0: splined.v1.PathKind
+	(LineKind)(0),        // 1: splined.v1.LineKind
+	(*Features)(nil),     // 2: splined.v1.Features
+	(*Lines)(nil),        // 3: splined.v1.Lines
+	(*WaterLevel)(nil),   // 4: splined.v1.WaterLevel
+	(*LinesSummary)(nil), // 5: splined.v1.LinesSummary
 }
 var file_splined_v1_lines_proto_depIdxs = []int32{
 	0, // 0: splined.v1.Features.kinds:type_name -> splined.v1.PathKind
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	1, // 1: splined.v1.Lines.kind:type_name -> splined.v1.LineKind
+	2, // 2: splined.v1.Lines.features:type_name -> splined.v1.Features
+	4, // 3: splined.v1.LinesSummary.water:type_name -> splined.v1.WaterLevel
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_lines_proto_init() }
@@ -249,8 +568,8 @@ func file_splined_v1_lines_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_lines_proto_rawDesc), len(file_splined_v1_lines_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   1,
+			NumEnums:      2,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
