@@ -772,7 +772,7 @@ var File_splined_v1_service_proto protoreflect.FileDescriptor
 const file_splined_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18splined/v1/service.proto\x12\n" +
-	"splined.v1\x1a\x14splined/v1/fit.proto\x1a\x14splined/v1/job.proto\x1a\x18splined/v1/surface.proto\"\x18\n" +
+	"splined.v1\x1a\x18splined/v1/answers.proto\x1a\x14splined/v1/fit.proto\x1a\x14splined/v1/job.proto\x1a\x18splined/v1/surface.proto\"\x18\n" +
 	"\x16GetCapabilitiesRequest\"V\n" +
 	"\x17GetCapabilitiesResponse\x12%\n" +
 	"\x0eserver_version\x18\x01 \x01(\tR\rserverVersion\x12\x14\n" +
@@ -822,7 +822,7 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\asummary\x18\x05 \x01(\v2\x13.splined.v1.SummaryH\x00R\asummary\x122\n" +
 	"\bprogress\x18\x06 \x01(\v2\x14.splined.v1.ProgressH\x00R\bprogress\x120\n" +
 	"\baccepted\x18\a \x01(\v2\x14.splined.v1.AcceptedR\bacceptedB\x06\n" +
-	"\x04step2\x81\x06\n" +
+	"\x04step2\xf1\a\n" +
 	"\rSplineService\x12:\n" +
 	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01\x12Z\n" +
 	"\x0fGetCapabilities\x12\".splined.v1.GetCapabilitiesRequest\x1a#.splined.v1.GetCapabilitiesResponse\x12E\n" +
@@ -834,7 +834,12 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\bEvaluate\x12\x1b.splined.v1.EvaluateRequest\x1a\x1c.splined.v1.EvaluateResponse(\x010\x01\x12J\n" +
 	"\tGetRaster\x12\x1c.splined.v1.GetRasterRequest\x1a\x1d.splined.v1.GetRasterResponse0\x01\x12M\n" +
 	"\n" +
-	"GetPatches\x12\x1d.splined.v1.GetPatchesRequest\x1a\x1e.splined.v1.GetPatchesResponse0\x01B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
+	"GetPatches\x12\x1d.splined.v1.GetPatchesRequest\x1a\x1e.splined.v1.GetPatchesResponse0\x01\x12P\n" +
+	"\vGetContours\x12\x1e.splined.v1.GetContoursRequest\x1a\x1f.splined.v1.GetContoursResponse0\x01\x12M\n" +
+	"\n" +
+	"GetCutFill\x12\x1d.splined.v1.GetCutFillRequest\x1a\x1e.splined.v1.GetCutFillResponse0\x01\x12M\n" +
+	"\n" +
+	"GetProfile\x12\x1d.splined.v1.GetProfileRequest\x1a\x1e.splined.v1.GetProfileResponse0\x01B5Z3github.com/splined/splined/gen/splined/v1;splinedv1b\x06proto3"
 
 var (
 	file_splined_v1_service_proto_rawDescOnce sync.Once
@@ -872,14 +877,20 @@ var file_splined_v1_service_proto_goTypes = []any{
 	(*EvaluateRequest)(nil),         // 19: splined.v1.EvaluateRequest
 	(*GetRasterRequest)(nil),        // 20: splined.v1.GetRasterRequest
 	(*GetPatchesRequest)(nil),       // 21: splined.v1.GetPatchesRequest
-	(*ListJobsResponse)(nil),        // 22: splined.v1.ListJobsResponse
-	(*GetJobResponse)(nil),          // 23: splined.v1.GetJobResponse
-	(*CancelJobResponse)(nil),       // 24: splined.v1.CancelJobResponse
-	(*DeleteJobResponse)(nil),       // 25: splined.v1.DeleteJobResponse
-	(*UploadSurfaceResponse)(nil),   // 26: splined.v1.UploadSurfaceResponse
-	(*EvaluateResponse)(nil),        // 27: splined.v1.EvaluateResponse
-	(*GetRasterResponse)(nil),       // 28: splined.v1.GetRasterResponse
-	(*GetPatchesResponse)(nil),      // 29: splined.v1.GetPatchesResponse
+	(*GetContoursRequest)(nil),      // 22: splined.v1.GetContoursRequest
+	(*GetCutFillRequest)(nil),       // 23: splined.v1.GetCutFillRequest
+	(*GetProfileRequest)(nil),       // 24: splined.v1.GetProfileRequest
+	(*ListJobsResponse)(nil),        // 25: splined.v1.ListJobsResponse
+	(*GetJobResponse)(nil),          // 26: splined.v1.GetJobResponse
+	(*CancelJobResponse)(nil),       // 27: splined.v1.CancelJobResponse
+	(*DeleteJobResponse)(nil),       // 28: splined.v1.DeleteJobResponse
+	(*UploadSurfaceResponse)(nil),   // 29: splined.v1.UploadSurfaceResponse
+	(*EvaluateResponse)(nil),        // 30: splined.v1.EvaluateResponse
+	(*GetRasterResponse)(nil),       // 31: splined.v1.GetRasterResponse
+	(*GetPatchesResponse)(nil),      // 32: splined.v1.GetPatchesResponse
+	(*GetContoursResponse)(nil),     // 33: splined.v1.GetContoursResponse
+	(*GetCutFillResponse)(nil),      // 34: splined.v1.GetCutFillResponse
+	(*GetProfileResponse)(nil),      // 35: splined.v1.GetProfileResponse
 }
 var file_splined_v1_service_proto_depIdxs = []int32{
 	9,  // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
@@ -903,18 +914,24 @@ var file_splined_v1_service_proto_depIdxs = []int32{
 	19, // 18: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
 	20, // 19: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
 	21, // 20: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
-	8,  // 21: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
-	1,  // 22: splined.v1.SplineService.GetCapabilities:output_type -> splined.v1.GetCapabilitiesResponse
-	22, // 23: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
-	23, // 24: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
-	24, // 25: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
-	25, // 26: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
-	26, // 27: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
-	27, // 28: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
-	28, // 29: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
-	29, // 30: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
-	21, // [21:31] is the sub-list for method output_type
-	11, // [11:21] is the sub-list for method input_type
+	22, // 21: splined.v1.SplineService.GetContours:input_type -> splined.v1.GetContoursRequest
+	23, // 22: splined.v1.SplineService.GetCutFill:input_type -> splined.v1.GetCutFillRequest
+	24, // 23: splined.v1.SplineService.GetProfile:input_type -> splined.v1.GetProfileRequest
+	8,  // 24: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
+	1,  // 25: splined.v1.SplineService.GetCapabilities:output_type -> splined.v1.GetCapabilitiesResponse
+	25, // 26: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
+	26, // 27: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
+	27, // 28: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
+	28, // 29: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
+	29, // 30: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
+	30, // 31: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
+	31, // 32: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
+	32, // 33: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
+	33, // 34: splined.v1.SplineService.GetContours:output_type -> splined.v1.GetContoursResponse
+	34, // 35: splined.v1.SplineService.GetCutFill:output_type -> splined.v1.GetCutFillResponse
+	35, // 36: splined.v1.SplineService.GetProfile:output_type -> splined.v1.GetProfileResponse
+	24, // [24:37] is the sub-list for method output_type
+	11, // [11:24] is the sub-list for method input_type
 	11, // [11:11] is the sub-list for extension type_name
 	11, // [11:11] is the sub-list for extension extendee
 	0,  // [0:11] is the sub-list for field type_name
@@ -925,6 +942,7 @@ func file_splined_v1_service_proto_init() {
 	if File_splined_v1_service_proto != nil {
 		return
 	}
+	file_splined_v1_answers_proto_init()
 	file_splined_v1_fit_proto_init()
 	file_splined_v1_job_proto_init()
 	file_splined_v1_surface_proto_init()

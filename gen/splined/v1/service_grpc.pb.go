@@ -29,6 +29,9 @@ const (
 	SplineService_Evaluate_FullMethodName        = "/splined.v1.SplineService/Evaluate"
 	SplineService_GetRaster_FullMethodName       = "/splined.v1.SplineService/GetRaster"
 	SplineService_GetPatches_FullMethodName      = "/splined.v1.SplineService/GetPatches"
+	SplineService_GetContours_FullMethodName     = "/splined.v1.SplineService/GetContours"
+	SplineService_GetCutFill_FullMethodName      = "/splined.v1.SplineService/GetCutFill"
+	SplineService_GetProfile_FullMethodName      = "/splined.v1.SplineService/GetProfile"
 )
 
 // SplineServiceClient is the client API for SplineService service.
@@ -58,6 +61,12 @@ type SplineServiceClient interface {
 	GetRaster(ctx context.Context, in *GetRasterRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetRasterResponse], error)
 	// GetPatches gives the patches of a kept surface that meet a window, each once.
 	GetPatches(ctx context.Context, in *GetPatchesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetPatchesResponse], error)
+	// GetContours gives contour lines of a kept surface.
+	GetContours(ctx context.Context, in *GetContoursRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetContoursResponse], error)
+	// GetCutFill gives the volumes between a kept surface and a level or another kept surface.
+	GetCutFill(ctx context.Context, in *GetCutFillRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetCutFillResponse], error)
+	// GetProfile gives the heights and slopes of a kept surface along lines.
+	GetProfile(ctx context.Context, in *GetProfileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetProfileResponse], error)
 }
 
 type splineServiceClient struct {
@@ -195,6 +204,63 @@ func (c *splineServiceClient) GetPatches(ctx context.Context, in *GetPatchesRequ
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_GetPatchesClient = grpc.ServerStreamingClient[GetPatchesResponse]
 
+func (c *splineServiceClient) GetContours(ctx context.Context, in *GetContoursRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetContoursResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[5], SplineService_GetContours_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GetContoursRequest, GetContoursResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetContoursClient = grpc.ServerStreamingClient[GetContoursResponse]
+
+func (c *splineServiceClient) GetCutFill(ctx context.Context, in *GetCutFillRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetCutFillResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[6], SplineService_GetCutFill_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GetCutFillRequest, GetCutFillResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetCutFillClient = grpc.ServerStreamingClient[GetCutFillResponse]
+
+func (c *splineServiceClient) GetProfile(ctx context.Context, in *GetProfileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetProfileResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[7], SplineService_GetProfile_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GetProfileRequest, GetProfileResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetProfileClient = grpc.ServerStreamingClient[GetProfileResponse]
+
 // SplineServiceServer is the server API for SplineService service.
 // All implementations must embed UnimplementedSplineServiceServer
 // for forward compatibility.
@@ -222,6 +288,12 @@ type SplineServiceServer interface {
 	GetRaster(*GetRasterRequest, grpc.ServerStreamingServer[GetRasterResponse]) error
 	// GetPatches gives the patches of a kept surface that meet a window, each once.
 	GetPatches(*GetPatchesRequest, grpc.ServerStreamingServer[GetPatchesResponse]) error
+	// GetContours gives contour lines of a kept surface.
+	GetContours(*GetContoursRequest, grpc.ServerStreamingServer[GetContoursResponse]) error
+	// GetCutFill gives the volumes between a kept surface and a level or another kept surface.
+	GetCutFill(*GetCutFillRequest, grpc.ServerStreamingServer[GetCutFillResponse]) error
+	// GetProfile gives the heights and slopes of a kept surface along lines.
+	GetProfile(*GetProfileRequest, grpc.ServerStreamingServer[GetProfileResponse]) error
 	mustEmbedUnimplementedSplineServiceServer()
 }
 
@@ -261,6 +333,15 @@ func (UnimplementedSplineServiceServer) GetRaster(*GetRasterRequest, grpc.Server
 }
 func (UnimplementedSplineServiceServer) GetPatches(*GetPatchesRequest, grpc.ServerStreamingServer[GetPatchesResponse]) error {
 	return status.Error(codes.Unimplemented, "method GetPatches not implemented")
+}
+func (UnimplementedSplineServiceServer) GetContours(*GetContoursRequest, grpc.ServerStreamingServer[GetContoursResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetContours not implemented")
+}
+func (UnimplementedSplineServiceServer) GetCutFill(*GetCutFillRequest, grpc.ServerStreamingServer[GetCutFillResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetCutFill not implemented")
+}
+func (UnimplementedSplineServiceServer) GetProfile(*GetProfileRequest, grpc.ServerStreamingServer[GetProfileResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetProfile not implemented")
 }
 func (UnimplementedSplineServiceServer) mustEmbedUnimplementedSplineServiceServer() {}
 func (UnimplementedSplineServiceServer) testEmbeddedByValue()                       {}
@@ -416,6 +497,39 @@ func _SplineService_GetPatches_Handler(srv interface{}, stream grpc.ServerStream
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_GetPatchesServer = grpc.ServerStreamingServer[GetPatchesResponse]
 
+func _SplineService_GetContours_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetContoursRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).GetContours(m, &grpc.GenericServerStream[GetContoursRequest, GetContoursResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetContoursServer = grpc.ServerStreamingServer[GetContoursResponse]
+
+func _SplineService_GetCutFill_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetCutFillRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).GetCutFill(m, &grpc.GenericServerStream[GetCutFillRequest, GetCutFillResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetCutFillServer = grpc.ServerStreamingServer[GetCutFillResponse]
+
+func _SplineService_GetProfile_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetProfileRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).GetProfile(m, &grpc.GenericServerStream[GetProfileRequest, GetProfileResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_GetProfileServer = grpc.ServerStreamingServer[GetProfileResponse]
+
 // SplineService_ServiceDesc is the grpc.ServiceDesc for SplineService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -470,6 +584,21 @@ var SplineService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "GetPatches",
 			Handler:       _SplineService_GetPatches_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "GetContours",
+			Handler:       _SplineService_GetContours_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "GetCutFill",
+			Handler:       _SplineService_GetCutFill_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "GetProfile",
+			Handler:       _SplineService_GetProfile_Handler,
 			ServerStreams: true,
 		},
 	},
