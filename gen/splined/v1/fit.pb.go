@@ -1183,7 +1183,9 @@ type Summary struct {
 	// Points that Options.thin left out.
 	Thinned int64 `protobuf:"varint,13,opt,name=thinned,proto3" json:"thinned,omitempty"`
 	// For break lines, soft lines and water.
-	Lines         *LinesSummary `protobuf:"bytes,14,opt,name=lines,proto3" json:"lines,omitempty"`
+	Lines *LinesSummary `protobuf:"bytes,14,opt,name=lines,proto3" json:"lines,omitempty"`
+	// For a triangle scheme, the points that GAPS_SMOOTH added.
+	Added         int64 `protobuf:"varint,15,opt,name=added,proto3" json:"added,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1316,6 +1318,13 @@ func (x *Summary) GetLines() *LinesSummary {
 	return nil
 }
 
+func (x *Summary) GetAdded() int64 {
+	if x != nil {
+		return x.Added
+	}
+	return 0
+}
+
 var File_splined_v1_fit_proto protoreflect.FileDescriptor
 
 const file_splined_v1_fit_proto_rawDesc = "" +
@@ -1392,7 +1401,7 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\bsmoothed\x18\x03 \x01(\v2\x18.splined.v1.HoldOutErrorR\bsmoothed\x128\n" +
 	"\n" +
 	"unsmoothed\x18\x04 \x01(\v2\x18.splined.v1.HoldOutErrorR\n" +
-	"unsmoothed\"\xd2\x03\n" +
+	"unsmoothed\"\xe8\x03\n" +
 	"\aSummary\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x03R\asamples\x12\x18\n" +
 	"\askipped\x18\x02 \x01(\x03R\askipped\x12\x1e\n" +
@@ -1412,7 +1421,8 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\bwarnings\x18\v \x03(\tR\bwarnings\x123\n" +
 	"\tsmoothing\x18\f \x01(\v2\x15.splined.v1.SmoothingR\tsmoothing\x12\x18\n" +
 	"\athinned\x18\r \x01(\x03R\athinned\x12.\n" +
-	"\x05lines\x18\x0e \x01(\v2\x18.splined.v1.LinesSummaryR\x05lines*m\n" +
+	"\x05lines\x18\x0e \x01(\v2\x18.splined.v1.LinesSummaryR\x05lines\x12\x14\n" +
+	"\x05added\x18\x0f \x01(\x03R\x05added*m\n" +
 	"\x06Output\x12\x16\n" +
 	"\x12OUTPUT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eOUTPUT_PATCHES\x10\x01\x12\x12\n" +

@@ -236,6 +236,60 @@ func (Overshoot) EnumDescriptor() ([]byte, []int) {
 	return file_splined_v1_options_proto_rawDescGZIP(), []int{2}
 }
 
+// How a surface crosses the gaps between scattered points, and runs along long edges of their hull.
+type Gaps int32
+
+const (
+	// GAPS_SMOOTH; but GAPS_TRIANGLES for SCHEME_LINEAR, a raster or a TIN, and
+	// where Options.gradients is set or Options.overshoot is OVERSHOOT_FREE.
+	Gaps_GAPS_UNSPECIFIED Gaps = 0
+	// Points are added in the gaps, at heights that make the surface fair.
+	Gaps_GAPS_SMOOTH Gaps = 1
+	// The data's own long triangles span the gaps.
+	Gaps_GAPS_TRIANGLES Gaps = 2
+)
+
+// Enum value maps for Gaps.
+var (
+	Gaps_name = map[int32]string{
+		0: "GAPS_UNSPECIFIED",
+		1: "GAPS_SMOOTH",
+		2: "GAPS_TRIANGLES",
+	}
+	Gaps_value = map[string]int32{
+		"GAPS_UNSPECIFIED": 0,
+		"GAPS_SMOOTH":      1,
+		"GAPS_TRIANGLES":   2,
+	}
+)
+
+func (x Gaps) Enum() *Gaps {
+	p := new(Gaps)
+	*p = x
+	return p
+}
+
+func (x Gaps) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Gaps) Descriptor() protoreflect.EnumDescriptor {
+	return file_splined_v1_options_proto_enumTypes[3].Descriptor()
+}
+
+func (Gaps) Type() protoreflect.EnumType {
+	return &file_splined_v1_options_proto_enumTypes[3]
+}
+
+func (x Gaps) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Gaps.Descriptor instead.
+func (Gaps) EnumDescriptor() ([]byte, []int) {
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{3}
+}
+
 // What becomes of points with equal x and y.
 type Duplicates int32
 
@@ -281,11 +335,11 @@ func (x Duplicates) String() string {
 }
 
 func (Duplicates) Descriptor() protoreflect.EnumDescriptor {
-	return file_splined_v1_options_proto_enumTypes[3].Descriptor()
+	return file_splined_v1_options_proto_enumTypes[4].Descriptor()
 }
 
 func (Duplicates) Type() protoreflect.EnumType {
-	return &file_splined_v1_options_proto_enumTypes[3]
+	return &file_splined_v1_options_proto_enumTypes[4]
 }
 
 func (x Duplicates) Number() protoreflect.EnumNumber {
@@ -294,7 +348,7 @@ func (x Duplicates) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Duplicates.Descriptor instead.
 func (Duplicates) EnumDescriptor() ([]byte, []int) {
-	return file_splined_v1_options_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{4}
 }
 
 // Which point of a cell thinning keeps. Of equal heights, the one with the least x, then y, counts as lower.
@@ -338,11 +392,11 @@ func (x Thin) String() string {
 }
 
 func (Thin) Descriptor() protoreflect.EnumDescriptor {
-	return file_splined_v1_options_proto_enumTypes[4].Descriptor()
+	return file_splined_v1_options_proto_enumTypes[5].Descriptor()
 }
 
 func (Thin) Type() protoreflect.EnumType {
-	return &file_splined_v1_options_proto_enumTypes[4]
+	return &file_splined_v1_options_proto_enumTypes[5]
 }
 
 func (x Thin) Number() protoreflect.EnumNumber {
@@ -351,7 +405,7 @@ func (x Thin) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Thin.Descriptor instead.
 func (Thin) EnumDescriptor() ([]byte, []int) {
-	return file_splined_v1_options_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{5}
 }
 
 // The quasi-interpolants of Manni and Sablonnière.
@@ -411,11 +465,11 @@ func (x QuasiOperator) String() string {
 }
 
 func (QuasiOperator) Descriptor() protoreflect.EnumDescriptor {
-	return file_splined_v1_options_proto_enumTypes[5].Descriptor()
+	return file_splined_v1_options_proto_enumTypes[6].Descriptor()
 }
 
 func (QuasiOperator) Type() protoreflect.EnumType {
-	return &file_splined_v1_options_proto_enumTypes[5]
+	return &file_splined_v1_options_proto_enumTypes[6]
 }
 
 func (x QuasiOperator) Number() protoreflect.EnumNumber {
@@ -424,7 +478,7 @@ func (x QuasiOperator) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use QuasiOperator.Descriptor instead.
 func (QuasiOperator) EnumDescriptor() ([]byte, []int) {
-	return file_splined_v1_options_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_options_proto_rawDescGZIP(), []int{6}
 }
 
 // Settings of the bending-energy estimators.
@@ -542,7 +596,13 @@ type Options struct {
 	// Keeps one point in each cell of the output raster, or of thin_cell.
 	Thin Thin `protobuf:"varint,13,opt,name=thin,proto3,enum=splined.v1.Thin" json:"thin,omitempty"`
 	// The side of the cells of thin, in units of x and y. Their edges lie at its multiples.
-	ThinCell      float64 `protobuf:"fixed64,14,opt,name=thin_cell,json=thinCell,proto3" json:"thin_cell,omitempty"`
+	ThinCell float64 `protobuf:"fixed64,14,opt,name=thin_cell,json=thinCell,proto3" json:"thin_cell,omitempty"`
+	// How gaps between scattered points are bridged.
+	Gaps Gaps `protobuf:"varint,15,opt,name=gaps,proto3,enum=splined.v1.Gaps" json:"gaps,omitempty"`
+	// Closes the voids of a raster that its samples enclose.
+	Fill bool `protobuf:"varint,16,opt,name=fill,proto3" json:"fill,omitempty"`
+	// Carries the surface so far beyond the hull of points or the rim of a raster, in units of x and y.
+	Extend        float64 `protobuf:"fixed64,17,opt,name=extend,proto3" json:"extend,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -675,6 +735,27 @@ func (x *Options) GetThinCell() float64 {
 	return 0
 }
 
+func (x *Options) GetGaps() Gaps {
+	if x != nil {
+		return x.Gaps
+	}
+	return Gaps_GAPS_UNSPECIFIED
+}
+
+func (x *Options) GetFill() bool {
+	if x != nil {
+		return x.Fill
+	}
+	return false
+}
+
+func (x *Options) GetExtend() float64 {
+	if x != nil {
+		return x.Extend
+	}
+	return 0
+}
+
 var File_splined_v1_options_proto protoreflect.FileDescriptor
 
 const file_splined_v1_options_proto_rawDesc = "" +
@@ -689,7 +770,7 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x06sweeps\x18\x05 \x01(\x05R\x06sweepsB\x04\n" +
 	"\x02_qB\a\n" +
 	"\x05_betaB\b\n" +
-	"\x06_gamma\"\xbe\x04\n" +
+	"\x06_gamma\"\x90\x05\n" +
 	"\aOptions\x12*\n" +
 	"\x06scheme\x18\x01 \x01(\x0e2\x12.splined.v1.SchemeR\x06scheme\x123\n" +
 	"\tgradients\x18\x02 \x01(\x0e2\x15.splined.v1.GradientsR\tgradients\x123\n" +
@@ -710,7 +791,10 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\vsmooth_auto\x18\f \x01(\bR\n" +
 	"smoothAuto\x12$\n" +
 	"\x04thin\x18\r \x01(\x0e2\x10.splined.v1.ThinR\x04thin\x12\x1b\n" +
-	"\tthin_cell\x18\x0e \x01(\x01R\bthinCell*\x94\x02\n" +
+	"\tthin_cell\x18\x0e \x01(\x01R\bthinCell\x12$\n" +
+	"\x04gaps\x18\x0f \x01(\x0e2\x10.splined.v1.GapsR\x04gaps\x12\x12\n" +
+	"\x04fill\x18\x10 \x01(\bR\x04fill\x12\x16\n" +
+	"\x06extend\x18\x11 \x01(\x01R\x06extend*\x94\x02\n" +
 	"\x06Scheme\x12\x16\n" +
 	"\x12SCHEME_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14SCHEME_CLOUGH_TOCHER\x10\x01\x12 \n" +
@@ -737,7 +821,11 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x15OVERSHOOT_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fOVERSHOOT_LIMIT\x10\x01\x12\x12\n" +
 	"\x0eOVERSHOOT_FREE\x10\x02\x12\x14\n" +
-	"\x10OVERSHOOT_FORBID\x10\x03*{\n" +
+	"\x10OVERSHOOT_FORBID\x10\x03*A\n" +
+	"\x04Gaps\x12\x14\n" +
+	"\x10GAPS_UNSPECIFIED\x10\x00\x12\x0f\n" +
+	"\vGAPS_SMOOTH\x10\x01\x12\x12\n" +
+	"\x0eGAPS_TRIANGLES\x10\x02*{\n" +
 	"\n" +
 	"Duplicates\x12\x1a\n" +
 	"\x16DUPLICATES_UNSPECIFIED\x10\x00\x12\x13\n" +
@@ -772,32 +860,34 @@ func file_splined_v1_options_proto_rawDescGZIP() []byte {
 	return file_splined_v1_options_proto_rawDescData
 }
 
-var file_splined_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
+var file_splined_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
 var file_splined_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_splined_v1_options_proto_goTypes = []any{
 	(Scheme)(0),           // 0: splined.v1.Scheme
 	(Gradients)(0),        // 1: splined.v1.Gradients
 	(Overshoot)(0),        // 2: splined.v1.Overshoot
-	(Duplicates)(0),       // 3: splined.v1.Duplicates
-	(Thin)(0),             // 4: splined.v1.Thin
-	(QuasiOperator)(0),    // 5: splined.v1.QuasiOperator
-	(*EnergyOptions)(nil), // 6: splined.v1.EnergyOptions
-	(*Options)(nil),       // 7: splined.v1.Options
+	(Gaps)(0),             // 3: splined.v1.Gaps
+	(Duplicates)(0),       // 4: splined.v1.Duplicates
+	(Thin)(0),             // 5: splined.v1.Thin
+	(QuasiOperator)(0),    // 6: splined.v1.QuasiOperator
+	(*EnergyOptions)(nil), // 7: splined.v1.EnergyOptions
+	(*Options)(nil),       // 8: splined.v1.Options
 }
 var file_splined_v1_options_proto_depIdxs = []int32{
 	0, // 0: splined.v1.EnergyOptions.element:type_name -> splined.v1.Scheme
 	0, // 1: splined.v1.Options.scheme:type_name -> splined.v1.Scheme
 	1, // 2: splined.v1.Options.gradients:type_name -> splined.v1.Gradients
 	2, // 3: splined.v1.Options.overshoot:type_name -> splined.v1.Overshoot
-	3, // 4: splined.v1.Options.duplicates:type_name -> splined.v1.Duplicates
-	6, // 5: splined.v1.Options.energy:type_name -> splined.v1.EnergyOptions
-	5, // 6: splined.v1.Options.quasi_operator:type_name -> splined.v1.QuasiOperator
-	4, // 7: splined.v1.Options.thin:type_name -> splined.v1.Thin
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	4, // 4: splined.v1.Options.duplicates:type_name -> splined.v1.Duplicates
+	7, // 5: splined.v1.Options.energy:type_name -> splined.v1.EnergyOptions
+	6, // 6: splined.v1.Options.quasi_operator:type_name -> splined.v1.QuasiOperator
+	5, // 7: splined.v1.Options.thin:type_name -> splined.v1.Thin
+	3, // 8: splined.v1.Options.gaps:type_name -> splined.v1.Gaps
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_options_proto_init() }
@@ -811,7 +901,7 @@ func file_splined_v1_options_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_options_proto_rawDesc), len(file_splined_v1_options_proto_rawDesc)),
-			NumEnums:      6,
+			NumEnums:      7,
 			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
