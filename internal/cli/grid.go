@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
-	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/render"
@@ -116,7 +114,7 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 		return nil, usageError{err}
 	}
 	out := &rasterSink{output: &r.output, codec: r.codec}
-	if err := a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: s.restoring(&r.spec)}, out); err != nil {
+	if err := a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: render.Restoring(s.surface, &r.spec)}, out); err != nil {
 		return nil, err
 	}
 	summary := newJobSummary(s.Plan, s.Summary)
@@ -127,13 +125,4 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 		a.notice("warning: " + warning)
 	}
 	return a.withRaster(summary, out), nil
-}
-
-// restoring gives a compressed raster its own sample type, since a narrower one could break the tolerance.
-func (s *stored) restoring(given *pb.RasterSpec) *pb.RasterSpec {
-	spec := proto.CloneOf(given)
-	if s.surface.Scheme.Compressed && spec.Layer <= pb.Layer_LAYER_HEIGHT {
-		spec.SampleType = cmp.Or(spec.SampleType, s.header.RasterInput.GetSampleType())
-	}
-	return spec
 }
