@@ -15,6 +15,7 @@ func init() {
 	suites["cores"] = suite{run: scaleCores}
 	suites["layouts"] = suite{run: scaleLayouts}
 	suites["large"] = suite{run: scaleLarge}
+	suites["large-raster"] = suite{run: scaleRaster}
 }
 
 // sized shrinks an input for a quick run.
@@ -116,10 +117,7 @@ func scaleLarge(b *bench) error {
 		}
 		b.row("`"+job[0]+"` of 100 million points", number(runs[1].seconds), atMost(runs[1].peakMiB, 512), atMost(runs[1].seconds/10/runs[0].seconds, 1.25))
 	}
-	if err := os.Remove(large); err != nil {
-		return err
-	}
-	return scaleRaster(b)
+	return nil
 }
 
 // bounded runs one job, once the disk has taken what earlier ones wrote.
@@ -140,7 +138,8 @@ func scaleRaster(b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.row("`compress` of a billion raster samples", number(packed.seconds), atMost(packed.peakMiB, 512), "")
+	b.table("With `--memory 256MiB`", "Seconds", "Peak MiB")
+	b.row("`compress` of a billion raster samples", number(packed.seconds), atMost(packed.peakMiB, 1.15*256))
 	if err := os.Remove(dem); err != nil {
 		return err
 	}
@@ -148,6 +147,6 @@ func scaleRaster(b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.row("`grid` of that file, back to a GeoTIFF", number(restored.seconds), atMost(restored.peakMiB, 512), "")
-	return nil
+	b.row("`grid` of that file, back to a GeoTIFF", number(restored.seconds), atMost(restored.peakMiB, 1.15*256))
+	return viewLarge(b, b.temp("dem.spl"))
 }
