@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -77,30 +75,7 @@ func (w *writer) Commit() error {
 	if err := w.print(w.file); err != nil {
 		return rasterio.WriteError(w.path, err)
 	}
-	prjPath := rasterio.Stem(w.path) + ".prj"
-	if w.options.CRS == nil {
-		// The .prj of a grid that this one replaces would mislabel it.
-		_, missing := os.Stat(w.path)
-		if err := w.file.Commit(); err != nil || missing != nil {
-			return err
-		}
-		if err := os.Remove(prjPath); !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		return nil
-	}
-	prj, err := atomicfile.Create(prjPath)
-	if err != nil {
-		return err
-	}
-	defer prj.Abort()
-	if _, err := prj.WriteString(crs.PRJ(w.options.CRS)); err != nil {
-		return rasterio.WriteError(prjPath, err)
-	}
-	if err := w.file.Commit(); err != nil {
-		return err
-	}
-	return prj.Commit()
+	return rasterio.CommitWithPRJ(w.file, w.path, w.options.CRS)
 }
 
 func (w *writer) Abort() {

@@ -79,23 +79,23 @@ func span(a, b geom.Point) geom.Rect { return geom.Rect{Min: a, Max: a}.Extend(b
 
 func side(a, b, p geom.Point) int { return cmp.Compare(predicate.Orient(a, b, p), 0) }
 
-// meet tells whether edge i of ring p crosses edge j of ring q, or shares a stretch with it. A
-// crossing at a corner is found from the edge that starts there.
+// meet tells whether edge i of ring p crosses edge j of ring q, whose box it meets, or shares a
+// stretch with it. A crossing at a corner is found from the edge that starts there.
 func meet(p []geom.Point, i int, q []geom.Point, j int) (at geom.Point, crossed, along bool) {
 	a, b, c, d := p[i], p[i+1], q[j], q[j+1]
 	sideA, sideB, sideC, sideD := side(c, d, a), side(c, d, b), side(a, b, c), side(a, b, d)
-	switch {
+	switch shared := span(a, b).Intersect(span(c, d)); {
 	case sideA*sideB < 0 && sideC*sideD < 0:
 		u, v := predicate.Area(c, d, a), predicate.Area(c, d, b)
 		return a.Add(b.Sub(a).Scale(u / (u - v))), true, false
-	case sideA == 0 && sideB == 0:
-		shared := span(a, b).Intersect(span(c, d))
-		for _, at = range []geom.Point{a, b, c} {
-			if shared.Contains(at) {
-				break
-			}
+	case sideA == 0 && sideB == 0 && shared.Min != shared.Max:
+		if shared.Contains(a) {
+			return a, false, true
 		}
-		return at, false, shared.Min != shared.Max
+		if shared.Contains(b) {
+			return b, false, true
+		}
+		return c, false, true
 	case sideA == 0 && a != d && span(c, d).Contains(a):
 		if a == c {
 			c = before(q, j)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,17 +17,19 @@ import (
 type record struct {
 	lines [][]geom.Point3
 	// ringSets each make one or more polygons, by how their rings nest.
-	ringSets   [][][]geom.Point3
-	hasPoints  bool
-	attributes []attribute
+	ringSets  [][][]geom.Point3
+	hasPoints bool
+	attributes
 }
 
 // attribute is a field of a record, with "" for null.
 type attribute struct{ name, value string }
 
+type attributes []attribute
+
 // find prefers the exact name to one in another case.
-func (r *record) find(name string) (value string, ok bool) {
-	for _, a := range r.attributes {
+func (list attributes) find(name string) (value string, ok bool) {
+	for _, a := range list {
 		if a.name == name {
 			return strings.TrimSpace(a.value), true
 		}
@@ -39,13 +40,20 @@ func (r *record) find(name string) (value string, ok bool) {
 	return strings.TrimSpace(value), ok
 }
 
+func (list attributes) get(name string) string {
+	value, _ := list.find(name)
+	return value
+}
+
 // nameFields are the attributes that may name a feature, the likeliest first.
 var nameFields = []string{"name", "label", "title", "nom", "nombre", "naam", "id"}
 
 // collector checks and mends the records of any format.
 type collector struct {
 	source.Features
-	ctx         context.Context
+	ctx context.Context
+	// name is the file's, for messages.
+	name        string
 	heightField string
 	// number is that of the latest record.
 	number  int
@@ -112,8 +120,7 @@ func (c *collector) keep(r *record) error {
 		return nil
 	}
 	for i := 0; i < len(nameFields) && f.Name == ""; i++ {
-		name, _ := r.find(nameFields[i])
-		f.Name = source.CleanName(name)
+		f.Name = source.CleanName(r.get(nameFields[i]))
 	}
 	c.List = append(c.List, f)
 	if c.heightField == "" {
@@ -146,32 +153,33 @@ func (c *collector) setHeight(f source.Feature, r *record) error {
 	return nil
 }
 
-func (r *record) fields() string {
-	if len(r.attributes) == 0 {
+func (list attributes) fields() string {
+	if len(list) == 0 {
 		return "it has no fields at all"
 	}
 	var names []string
-	for _, a := range r.attributes {
+	for _, a := range list {
 		names = append(names, strconv.Quote(a.name))
 	}
 	return "its fields are " + strings.Join(names, ", ")
 }
+
+var errNothing = errors.New("it has no lines or polygons")
 
 func (c *collector) finish() error {
 	switch {
 	case len(c.List) > 0:
 		return nil
 	case len(c.notices) > 0:
-		return fmt.Errorf("it has no lines or polygons (%s)", c.notices[0])
+		return fmt.Errorf("%w (%s)", errNothing, c.notices[0])
 	}
-	return errors.New("it has no lines or polygons")
+	return errNothing
 }
 
-// fitsDegrees reports whether every vertex could be a longitude and a latitude.
-func (c *collector) fitsDegrees() bool {
+func (c *collector) every(test func(geom.Point3) bool) bool {
 	for _, f := range c.List {
 		for v := range f.Vertices {
-			if v.X < -180.001 || v.X > 360.001 || math.Abs(v.Y) > 90.001 {
+			if !test(*v) {
 				return false
 			}
 		}

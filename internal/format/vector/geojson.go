@@ -17,21 +17,22 @@ import (
 // geoJSON reads a collection, a feature or a bare geometry, or a sequence or array of them.
 type geoJSON struct {
 	scanner
-	out  *collector
-	path string
+	out *collector
 }
 
-func (c *collector) readGeoJSON(file io.Reader, path string) error {
+func (c *collector) readGeoJSON(file io.Reader) error {
 	decoded, err := textenc.NewReader(file)
 	if err != nil {
 		return err
 	}
-	g := geoJSON{out: c, path: path}
+	g := geoJSON{out: c}
 	if g.text, err = io.ReadAll(decoded); err != nil {
 		return err
 	}
-	if first := g.peek(); first != '{' && first != '[' {
-		return convertFirst("in a format unknown here", path)
+	if first := g.peek(); first == 0 {
+		return errors.New("the file is empty")
+	} else if first != '{' && first != '[' {
+		return convertFirst("in a format unknown here", c.name)
 	}
 	for g.peek() != 0 {
 		if g.peek() == '[' {
@@ -40,7 +41,7 @@ func (c *collector) readGeoJSON(file io.Reader, path string) error {
 			g.feature()
 		}
 	}
-	c.MayBeDegrees = c.CRS == nil && c.fitsDegrees()
+	c.MayBeDegrees = c.CRS == nil && c.every(func(v geom.Point3) bool { return v.X > -180.001 && v.X < 360.001 && math.Abs(v.Y) < 90.001 })
 	return g.err
 }
 
@@ -83,9 +84,9 @@ func (g *geoJSON) members(r *record) (isCollection bool) {
 		case "crs":
 			g.system()
 		case "arcs":
-			g.stop(convertFirst("TopoJSON", g.path))
+			g.stop(convertFirst("TopoJSON", g.out.name))
 		case "paths", "rings":
-			g.stop(convertFirst("Esri JSON", g.path))
+			g.stop(convertFirst("Esri JSON", g.out.name))
 		default:
 			g.value()
 		}

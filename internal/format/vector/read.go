@@ -7,14 +7,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/splined/splined/internal/format/vector/sqlite"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/infile"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 // Options say how to read a file.
@@ -25,23 +26,26 @@ type Options struct {
 	Notice func(string)
 }
 
-// Read returns the lines and polygons of a file, of which there is at least one. No ring
-// crosses itself or another of its polygon, though they may touch.
+// Read takes any name that package infile does, and "a.gpkg:layer". It returns the lines and polygons of a
+// file, of which there is at least one. No ring crosses itself or another of its polygon, though they may touch.
 func Read(ctx context.Context, path string, options Options) (*source.Features, error) {
-	c := &collector{ctx: ctx, heightField: options.HeightField}
+	c := &collector{ctx: ctx, heightField: options.HeightField, name: infile.Name(path)}
 	err := c.readFile(path)
-	if inner, ok := errors.AsType[*fs.PathError](err); ok && inner.Path == path {
-		return nil, fmt.Errorf("cannot read %s: %w", path, inner.Err)
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, fmt.Errorf("cannot read %s: %w", inner.Path, inner.Err)
 	}
 	if err == nil {
 		err = c.finish()
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", c.name, err)
 	}
 	if options.Notice != nil {
 		for _, n := range c.notices {
-			options.Notice(path + ": " + n.String())
+			options.Notice(c.name + ": " + n.String())
+		}
+		if c.heightField == "" && c.every(func(v geom.Point3) bool { return v.Z == 0 }) {
+			options.Notice(c.name + ": every z in it is 0, which counts as a height")
 		}
 	}
 	return &c.Features, nil
@@ -51,30 +55,67 @@ func Read(ctx context.Context, path string, options Options) (*source.Features, 
 var otherFormats = map[string]string{
 	".csv": "CSV", ".dgn": "MicroStation DGN", ".dwg": "AutoCAD DWG", ".dxf": "DXF", ".fgb": "FlatGeobuf", ".gdb": "a file geodatabase",
 	".gml": "GML", ".gmt": "GMT's vector format", ".gpx": "GPX", ".kml": "KML", ".kmz": "KMZ", ".mif": "MapInfo MIF", ".osm": "OpenStreetMap XML",
-	".parquet": "GeoParquet", ".pbf": "OpenStreetMap PBF", ".shz": "a zipped Shapefile", ".tab": "MapInfo TAB", ".topojson": "TopoJSON", ".xml": "XML",
+	".parquet": "GeoParquet", ".pbf": "OpenStreetMap PBF", ".tab": "MapInfo TAB", ".topojson": "TopoJSON", ".xml": "XML",
 }
 
 func (c *collector) readFile(path string) error {
-	file, err := os.Open(path)
+	layer := ""
+	if at := strings.LastIndexByte(path, ':'); at > 0 && infile.Extension(path[:at]) == ".gpkg" {
+		path, layer, c.name = path[:at], path[at+1:], infile.Name(path[:at])
+	}
+	stream, err := infile.OpenStream(path)
+	if err != nil {
+		return err
+	}
+	defer stream.Close()
+	extension := infile.Extension(path)
+	if format := otherFormats[extension]; format != "" {
+		return convertFirst(format, c.name)
+	}
+	if slices.Contains([]string{".shx", ".dbf", ".prj", ".cpg"}, extension) {
+		return errors.New("it is a side file of a Shapefile; name the .shp")
+	}
+	content, err := infile.Gunzip(stream)
+	if err != nil {
+		return err
+	}
+	head, _ := content.Peek(len(sqlite.Magic)) // an error comes again in reading
+	switch {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return c.readArchive(path)
+	case bytes.HasPrefix(head, []byte(shapefileMagic)):
+		return c.readShapefile(content, path)
+	case string(head) != sqlite.Magic:
+		return c.readGeoJSON(content)
+	}
+	if err := checkSettled(path); err != nil {
+		return err
+	}
+	file, err := infile.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	head, err := io.ReadAll(io.LimitReader(file, 16))
-	extension := strings.ToLower(filepath.Ext(path))
-	switch other := otherFormats[extension]; {
-	case other != "":
-		return convertFirst(other, path)
-	case err != nil:
+	return c.readGeoPackage(file.SectionReader, layer)
+}
+
+// readArchive reads the one vector file in a zip archive.
+func (c *collector) readArchive(path string) error {
+	members, err := infile.Members(path)
+	if err != nil {
 		return err
-	case len(head) == 0:
-		return errors.New("the file is empty")
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return convertFirst("a zip archive", "/vsizip/"+path)
-	case slices.Contains([]string{".shx", ".dbf", ".prj", ".cpg"}, extension):
-		return errors.New("it is a side file of a Shapefile; name the .shp")
 	}
-	return c.readGeoJSON(io.MultiReader(bytes.NewReader(head), file), path)
+	members = slices.DeleteFunc(members, func(name string) bool {
+		return strings.HasPrefix(filepath.Base(name), "._") || // macOS's own
+			!slices.Contains([]string{".geojson", ".shp", ".gpkg"}, infile.Extension(name))
+	})
+	switch len(members) {
+	case 0:
+		return convertFirst("a zip archive of other files", "/vsizip/"+c.name)
+	case 1:
+		return c.readFile(members[0])
+	}
+	return fmt.Errorf("it holds %d vector files; name one, as in %s", len(members), infile.Name(members[0]))
 }
 
 func convertFirst(format, path string) error {

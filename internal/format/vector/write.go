@@ -39,6 +39,13 @@ func Create(path string, system *pb.Crs) (source.LineWriter, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".geojson", ".json":
 		start = startGeoJSON
+	case ".gpkg":
+		start = startGeoPackage
+	case ".dxf":
+		if err := checkPRJ(path, system); err != nil {
+			return nil, err
+		}
+		start = startDXF
 	default:
 		return nil, fmt.Errorf("cannot write %s: lines are written as .geojson, .gpkg or .dxf, from which ogr2ogr makes other formats", path)
 	}
@@ -70,6 +77,9 @@ func (w *writer) Commit() error {
 	}
 	if err != nil {
 		return rasterio.WriteError(w.path, err)
+	}
+	if _, isDXF := w.encoder.(dxfEncoder); isDXF && !prjIsShapefiles(w.path) {
+		return rasterio.CommitWithPRJ(w.file, w.path, w.system)
 	}
 	return w.file.Commit()
 }
