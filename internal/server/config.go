@@ -28,7 +28,7 @@ type Config struct {
 	// The limits are named after their flags. Sizes are in bytes.
 	MaxPoints, MaxRasterCells, MaxMeshCells int64
 	MaxMessageSize, MaxDisk                 int64
-	MaxJobs, MaxStoredJobs                  int
+	MaxJobs, MaxStoredJobs, MaxConnections  int
 	// IdleTimeout is how long a client may keep a call waiting; a negative one is for ever.
 	IdleTimeout time.Duration
 	// JobTTL is how long a job stays after its last use.
@@ -58,9 +58,18 @@ func (c Config) filled() Config {
 	c.MaxDisk = cmp.Or(c.MaxDisk, 1<<40)
 	c.MaxJobs = cmp.Or(c.MaxJobs, 64)
 	c.MaxStoredJobs = cmp.Or(c.MaxStoredJobs, 10000)
+	c.MaxConnections = cmp.Or(c.MaxConnections, 512)
 	c.IdleTimeout = cmp.Or(c.IdleTimeout, 5*time.Minute)
 	c.JobTTL = cmp.Or(c.JobTTL, 24*time.Hour)
 	return c
+}
+
+// callsOfOneCaller is well above MaxJobs, to leave room for a line, and for calls that look after jobs.
+func (c Config) callsOfOneCaller() int { return min(2*c.MaxJobs+64, 1<<20) }
+
+// streamWindow is how much of a call's requests may lie unread. For all jobs, it is a quarter of the memory.
+func (c Config) streamWindow() int32 {
+	return int32(min(max(c.Memory/4/int64(c.MaxJobs), 256<<10), 2<<20))
 }
 
 func (c Config) forJobs() jobs.Config {
@@ -71,6 +80,6 @@ func (c Config) forJobs() jobs.Config {
 	return jobs.Config{
 		Workers: c.Workers, Memory: c.Memory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
 		Limits: store.Limits{MaxPoints: c.MaxPoints, MaxRasterCells: c.MaxRasterCells, MaxMeshCells: c.MaxMeshCells},
-		TTL:    c.JobTTL, Linger: linger, Executor: cmp.Or[Executor](c.Executor, jobs.Local{}), Log: c.Log,
+		TTL:    c.JobTTL, Linger: linger, Executor: cmp.Or[Executor](c.Executor, jobs.Local{}), Gate: c.Gate, Log: c.Log,
 	}
 }

@@ -25,15 +25,14 @@ type Server struct {
 	jobs   *jobs.Manager
 	// handlers counts the work of calls, which may outlast them.
 	handlers sync.WaitGroup
+	// openCalls counts by owner, and for health by method.
+	openCalls   tally
+	connections connections
 	// draining ends when Shutdown starts.
 	draining context.Context
 	drain    context.CancelCauseFunc
 	shutdown sync.Once
 }
-
-// messageSlack is how far past the limit a message may be and still get our error, which names
-// the flag. gRPC refuses a larger one unread, in its own words.
-const messageSlack = 32 << 20
 
 // New sets up a server, and takes up the jobs of its data directory.
 func New(config Config) (s *Server, err error) {
@@ -42,12 +41,14 @@ func New(config Config) (s *Server, err error) {
 	if s.jobs, err = jobs.New(s.config.forJobs()); err != nil {
 		return nil, err
 	}
+	s.openCalls.open = map[string]int{}
+	s.connections = connections{limit: s.config.MaxConnections, log: s.config.Log, open: map[*connection]struct{}{}}
 	s.draining, s.drain = context.WithCancelCause(context.Background())
 	options := append(transport.ServerOptions(),
-		grpc.InTapHandle(s.admit), grpc.UnaryInterceptor(s.guardUnary), grpc.StreamInterceptor(s.guardStream), grpc.WaitForHandlers(true),
-		grpc.MaxRecvMsgSize(int(s.config.MaxMessageSize+messageSlack)), grpc.MaxHeaderListSize(16<<10),
-		// Well above --max-jobs, so that one job too many is refused rather than queued.
-		grpc.MaxConcurrentStreams(uint32(min(2*s.config.MaxJobs+64, 1<<20))),
+		grpc.InTapHandle(s.admit), grpc.StreamInterceptor(s.guard), grpc.WaitForHandlers(true),
+		grpc.MaxHeaderListSize(16<<10), grpc.StaticStreamWindowSize(s.config.streamWindow()),
+		// One more than a caller may have, so that one too many is refused rather than queued.
+		grpc.MaxConcurrentStreams(uint32(s.config.callsOfOneCaller()+1)),
 		grpc.ConnectionTimeout(20*time.Second),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
 	)
@@ -58,18 +59,20 @@ func New(config Config) (s *Server, err error) {
 		options = append(options, grpc.Creds(credentials.NewTLS(security)))
 	}
 	s.grpc = grpc.NewServer(options...)
-	pb.RegisterSplineServiceServer(s.grpc, &service{jobs: s.jobs})
+	pb.RegisterSplineServiceServer(s, &service{jobs: s.jobs})
 	return s, nil
 }
-
-// GRPC returns the server on which to register further services, before Serve.
-func (s *Server) GRPC() *grpc.Server { return s.grpc }
 
 // Stats returns what the jobs use now.
 func (s *Server) Stats() jobs.Stats { return s.jobs.Stats() }
 
+// Jobs returns the server's jobs.
+func (s *Server) Jobs() *jobs.Manager { return s.jobs }
+
 // Serve takes connections until Shutdown.
-func (s *Server) Serve(listener net.Listener) error { return s.grpc.Serve(listener) }
+func (s *Server) Serve(listener net.Listener) error {
+	return s.grpc.Serve(limitedListener{listener, &s.connections})
+}
 
 // Shutdown refuses new calls, and lets those under way finish until ctx ends. Then it ends
 // them with UNAVAILABLE; a resumable job can go on with the next server.

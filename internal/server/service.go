@@ -26,21 +26,21 @@ type service struct {
 func (s *service) Fit(stream pb.SplineService_FitServer) error { return s.jobs.Fit(call.Of(stream)) }
 
 func (s *service) ListJobs(ctx context.Context, request *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
-	return s.jobs.List(ownerOf(ctx), request)
+	return s.jobs.List(call.From(ctx).Caller, request)
 }
 
 func (s *service) GetJob(ctx context.Context, request *pb.GetJobRequest) (*pb.GetJobResponse, error) {
-	job, err := s.jobs.Get(ownerOf(ctx), request.JobId)
+	job, err := s.jobs.Get(call.From(ctx).Caller, request.JobId)
 	return &pb.GetJobResponse{Job: job}, err
 }
 
 func (s *service) CancelJob(ctx context.Context, request *pb.CancelJobRequest) (*pb.CancelJobResponse, error) {
-	job, err := s.jobs.Cancel(ctx, ownerOf(ctx), request.JobId)
+	job, err := s.jobs.Cancel(ctx, call.From(ctx).Caller, request.JobId)
 	return &pb.CancelJobResponse{Job: job}, err
 }
 
 func (s *service) DeleteJob(ctx context.Context, request *pb.DeleteJobRequest) (*pb.DeleteJobResponse, error) {
-	return new(pb.DeleteJobResponse), s.jobs.Delete(ctx, ownerOf(ctx), request.JobId)
+	return new(pb.DeleteJobResponse), s.jobs.Delete(ctx, call.From(ctx).Caller, request.JobId)
 }
 
 func (s *service) UploadSurface(stream pb.SplineService_UploadSurfaceServer) error {

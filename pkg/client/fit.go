@@ -4,14 +4,9 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 	"time"
-
-	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 )
@@ -38,14 +33,13 @@ type JobOption func(*fit)
 // Named gives a job a name for the server's list.
 func Named(name string) JobOption { return func(f *fit) { f.options.Name = name } }
 
-// Patience sets how long a job tries to get back to a server that it has lost. The default is two minutes.
-func Patience(patience time.Duration) JobOption { return func(f *fit) { f.patience = patience } }
+// WaitInLine has a job wait for as long as it takes, if the server is running all the jobs that it
+// may. Without it, such a job is refused.
+func WaitInLine() JobOption { return func(f *fit) { f.mayWaitInLine = true } }
 
-// Between tries, a job pauses for twice as long each time.
-const (
-	shortestPause = 10 * time.Millisecond
-	longestPause  = time.Second
-)
+// Patience sets how long a job tries to get back to a server that it has lost, or that is short of
+// room. The default is two minutes.
+func Patience(patience time.Duration) JobOption { return func(f *fit) { f.patience = patience } }
 
 // Fit runs a job, and returns once its Input has. The errors of input and handler come back
 // unchanged. Nothing of the job stays on the server.
@@ -77,6 +71,8 @@ type fit struct {
 	// reached says that a call has got through to the server; accepted is from the last that was accepted.
 	reached  bool
 	accepted *pb.Accepted
+	// inLine says that the server has been found full, and the caller told.
+	mayWaitInLine, inLine bool
 }
 
 func (c *Client) newFit(header *pb.FitHeader, handler Handler, options []JobOption) *fit {
@@ -87,70 +83,10 @@ func (c *Client) newFit(header *pb.FitHeader, handler Handler, options []JobOpti
 	return f
 }
 
-// streamError is the stream's own failure, as against one of the caller's functions.
-type streamError struct{ error }
-
-func (f *fit) run(ctx context.Context, input Input) (*pb.Summary, error) {
-	f.upload.ctx, f.upload.input, f.upload.advanced = ctx, input, make(chan struct{}, 1)
-	defer f.upload.close()
-	var waited time.Duration
-	for pause := shortestPause; ; pause = min(2*pause, longestPause) {
-		before := f.results.gains
-		summary, err := f.attempt(ctx)
-		broken, isStream := err.(streamError) //nolint:errorlint // attempt never wraps it
-		if isStream {
-			err = broken.error
-		}
-		if err != nil && ctx.Err() != nil {
-			err, isStream = ctx.Err(), false
-		}
-		if !isStream || !f.canRetry(err) {
-			// A job that somebody else has cancelled stays in the list, for them to see.
-			if keep := err == nil && f.options.Keep || isStream && status.Code(err) == codes.Canceled; !keep {
-				f.delete(ctx)
-			}
-			return summary, err
-		}
-		if f.results.gains > before {
-			waited, pause = 0, shortestPause
-		}
-		waited += pause
-		if waited > f.patience {
-			return nil, fmt.Errorf("gave up after %v: %w", f.patience, err)
-		}
-		f.results.say("reconnecting to the server")
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-		}
-	}
-}
-
-// canRetry lets a server that was never there fail at once.
-func (f *fit) canRetry(err error) bool {
-	return f.reached && status.Code(err) == codes.Unavailable || f.accepted != nil && Limit(err) == "--max-jobs"
-}
-
-// delete does its best; what it leaves will expire.
-func (f *fit) delete(ctx context.Context) {
-	if f.accepted == nil || !f.accepted.Resumable && !f.options.Keep {
-		return
-	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
-	defer cancel()
-	for {
-		_, err := f.api.DeleteJob(ctx, &pb.DeleteJobRequest{JobId: f.accepted.JobId}, grpc.WaitForReady(true))
-		if status.Code(err) != codes.Unavailable {
-			return
-		}
-		time.Sleep(shortestPause)
-	}
-}
-
 // opening goes by the job's id once the server has promised to have it, so that a job that was
 // deleted meanwhile does not start afresh.
 func (f *fit) opening() *pb.FitRequest {
-	request := &pb.FitRequest{FirstPart: &pb.Position{Tile: f.results.tile, Part: f.results.part}}
+	request := &pb.FitRequest{FirstPart: &pb.Position{Tile: f.results.tile, Part: f.results.part}, WaitInLine: f.inLine}
 	if f.accepted.GetResumable() && f.results.durable > 0 {
 		request.Step = &pb.FitRequest_Resume{Resume: f.accepted.JobId}
 	} else {
@@ -173,6 +109,7 @@ func (f *fit) attempt(ctx context.Context) (*pb.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.inLine = false
 	if first.GetAccepted().GetJobId() != f.accepted.GetJobId() {
 		f.delete(ctx) // the job has started afresh, and the one before may have left a surface
 	}

@@ -8,7 +8,19 @@ import (
 
 // Jobs lists the caller's jobs, oldest first.
 func (c *Client) Jobs(ctx context.Context) (jobs []*pb.Job, err error) {
-	for request := new(pb.ListJobsRequest); ; {
+	return c.listJobs(ctx, new(pb.ListJobsRequest))
+}
+
+// AllJobs lists the jobs of every caller, oldest first. Only an administrator may.
+func (c *Client) AllJobs(ctx context.Context) ([]*pb.Job, error) {
+	return c.listJobs(ctx, &pb.ListJobsRequest{AllCallers: true})
+}
+
+func (c *Client) listJobs(ctx context.Context, request *pb.ListJobsRequest) (jobs []*pb.Job, err error) {
+	if err := checkSupported(ctx, c.api, request); err != nil {
+		return nil, err
+	}
+	for {
 		page, err := c.api.ListJobs(ctx, request)
 		if err != nil {
 			return nil, err

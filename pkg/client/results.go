@@ -3,6 +3,7 @@ package client
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"google.golang.org/protobuf/proto"
 
@@ -29,7 +30,7 @@ type results struct {
 	durable    int64
 	status     string
 	// gains counts the steps forward, which tell a job that gets on from one that only fails.
-	gains int64
+	gains, gainsWhenSaid int64
 }
 
 func handle[T any](f func(T) error, message T) error {
@@ -40,10 +41,14 @@ func handle[T any](f func(T) error, message T) error {
 }
 
 func (r *results) say(status string) {
+	// A job that waits for room is taken up at each try, but goes on only when it gains something.
+	if status == "" && strings.HasPrefix(r.status, waitingForRoom) && r.gains == r.gainsWhenSaid {
+		return
+	}
 	if status != r.status && r.handler.Status != nil {
 		r.handler.Status(status)
 	}
-	r.status = status
+	r.status, r.gainsWhenSaid = status, r.gains
 }
 
 func (r *results) noteDurable(pieces int64) {
@@ -80,8 +85,8 @@ func (r *results) take(response *pb.FitResponse) error {
 	}
 	switch step := response.Step.(type) {
 	case *pb.FitResponse_Progress:
-		r.say(step.Progress.GetStatus())
 		r.noteDurable(step.Progress.GetDurableChunks())
+		r.say(step.Progress.GetStatus())
 	case *pb.FitResponse_Plan:
 		return r.takePlan(step.Plan)
 	case *pb.FitResponse_Shared:
@@ -95,11 +100,15 @@ func (r *results) take(response *pb.FitResponse) error {
 			return fmt.Errorf("the server sent tile %d when tile %d of %d was due", tile, r.tile, r.plan.GetTiles())
 		}
 		r.part, r.gains = r.part+1, r.gains+1
+		if strings.HasPrefix(r.status, waitingForRoom) {
+			r.say("")
+		}
 		if step.Part.GetLast() {
 			r.tile, r.part = r.tile+1, 0
 		}
 		return handle(r.handler.Part, step.Part)
 	case *pb.FitResponse_Summary:
+		r.gains++
 		r.say("")
 		if !r.omitTiles && r.tile != r.plan.GetTiles() {
 			return fmt.Errorf("the server sent its summary after %d of %d tiles", r.tile, r.plan.GetTiles())

@@ -28,16 +28,16 @@ func (a *Account) Try(n, limit int64) bool {
 	}
 }
 
-// Take takes n more, or returns a fault.Exhausted.
-func (a *Account) Take(n int64) error {
-	if a.Try(n, a.Limit) {
+// Take takes n more for somebody who has own already, or returns a fault.Exhausted.
+func (a *Account) Take(n, own int64) error {
+	switch {
+	case a.Try(n, a.Limit):
 		return nil
+	case own+n <= a.Limit:
+		return fault.Shortagef(a.Flag, "%s", a.Over)
 	}
 	return fault.Exhaustedf(a.Flag, "%s", a.Over)
 }
-
-// Force counts what is in use already, even past the limit.
-func (a *Account) Force(n int64) { a.used.Add(n) }
 
 // Free gives n back.
 func (a *Account) Free(n int64) { a.used.Add(-n) }

@@ -9,7 +9,7 @@ import (
 
 func TestAccount(t *testing.T) {
 	a := budget.Account{Limit: 10}
-	if a.Take(6) != nil || a.Take(5) == nil || a.Take(math.MaxInt64) == nil || a.Try(1, 6) || a.Take(4) != nil || a.Used() != 10 {
+	if a.Take(6, 0) != nil || a.Take(5, 0) == nil || a.Take(math.MaxInt64, 0) == nil || a.Try(1, 6) || a.Take(4, 0) != nil || a.Used() != 10 {
 		t.Errorf("%d is used", a.Used())
 	}
 }

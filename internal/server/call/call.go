@@ -1,24 +1,31 @@
 // Package call is the server's end of a stream: one that can be hung up from outside, that
-// does not wait for a client for ever, and on which a slow reader holds up nobody else.
+// does not wait for a client for ever, and on which a slow client holds up nobody else.
 package call
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/peer"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/transport"
-	"github.com/splined/splined/internal/server/budget"
+	"github.com/splined/splined/internal/server/auth"
 )
 
 // Limits bound what a client may do with a stream.
 type Limits struct {
-	MaxMessage int64
+	// MaxMessage is in bytes. MessageFlag sets it, or is empty if it is fixed.
+	MaxMessage  int64
+	MessageFlag string
+	// OneRequest is for a method whose client does not stream.
+	OneRequest bool
 	// Idle is how long a send or a receive may wait; 0 is for ever.
 	Idle time.Duration
 }
@@ -27,28 +34,57 @@ type Limits struct {
 // frees a send or a receive that is waiting. Any failure of the stream ends the context.
 type Call struct {
 	grpc.ServerStream
-	// Owner is who is calling.
-	Owner string
+	auth.Caller
 	// HangUp ends the call; the client is told the cause.
 	HangUp context.CancelCauseFunc
 	ctx    context.Context
 	limits Limits
+	job    atomic.Pointer[string]
+
+	frames frames
+	intake *Intake
+	// release frees the last request, and hoarding says that it is a large one which is being answered.
+	release  func()
+	hoarding atomic.Bool
 }
 
 type contextKey struct{}
 
 // New wraps a stream.
-func New(stream grpc.ServerStream, owner string, limits Limits) *Call {
-	c := &Call{ServerStream: stream, Owner: owner, limits: limits}
+func New(stream grpc.ServerStream, caller auth.Caller, limits Limits, intake *Intake) *Call {
+	c := &Call{ServerStream: stream, Caller: caller, limits: limits, intake: intake}
+	c.frames = grpc.ServerTransportStreamFromContext(stream.Context()).(frames)
 	c.ctx, c.HangUp = context.WithCancelCause(context.WithValue(stream.Context(), contextKey{}, c))
 	return c
 }
 
 // Of returns the Call behind the stream that a handler was given.
-func Of(stream grpc.ServerStream) *Call { return stream.Context().Value(contextKey{}).(*Call) }
+func Of(stream grpc.ServerStream) *Call { return From(stream.Context()) }
+
+// From returns the Call behind the context that a handler was given.
+func From(ctx context.Context) *Call { return ctx.Value(contextKey{}).(*Call) }
 
 // Context ends with the call.
 func (c *Call) Context() context.Context { return c.ctx }
+
+// Peer returns the address that a call comes from.
+func Peer(ctx context.Context) string {
+	if from, ok := peer.FromContext(ctx); ok {
+		return from.Addr.String()
+	}
+	return ""
+}
+
+// SetJob tells the log which job the call is about.
+func (c *Call) SetJob(id string) { c.job.Store(new(fmt.Sprintf("%.64s", id))) }
+
+// Job returns the id given to SetJob, or "".
+func (c *Call) Job() string {
+	if id := c.job.Load(); id != nil {
+		return *id
+	}
+	return ""
+}
 
 // Until hangs up when another context ends, with its cause, unless stop is called before.
 func (c *Call) Until(ctx context.Context) (stop func() bool) {
@@ -70,48 +106,34 @@ func (c *Call) await(lapse string, wait func() error) error {
 
 // SendMsg implements grpc.ServerStream.
 func (c *Call) SendMsg(message any) error {
-	return c.await("read nothing", func() error { return c.ServerStream.SendMsg(message) })
-}
-
-// RecvMsg implements grpc.ServerStream.
-func (c *Call) RecvMsg(message any) error {
-	encoded, err := c.Receive(new(transport.Decoder), message.(proto.Message))
-	if err == nil {
-		encoded.Free()
-	}
-	return err
-}
-
-// Receive decodes the next message and also returns its wire form, for the caller to free.
-func (c *Call) Receive(decoder *transport.Decoder, message proto.Message) (*transport.Encoded, error) {
-	encoded := new(transport.Encoded)
-	err := c.await("sent nothing", func() error { return c.ServerStream.RecvMsg(encoded) })
+	encoded, err := transport.Encode(message.(proto.Message))
 	if err != nil {
-		return nil, err
+		c.HangUp(err)
+		return err
 	}
-	if size := encoded.Len(); int64(size) > c.limits.MaxMessage {
-		err = fault.Exhaustedf("--max-message-size", "a message of %d bytes is over the limit of %v", size, budget.Bytes(c.limits.MaxMessage))
-	} else if err = decoder.Decode(encoded.ReadOnlyData(), message); err != nil {
-		err = fault.Invalidf("request", "a message is not a %s: %v", proto.MessageName(message), err)
+	defer encoded.Free()
+	c.intake.sent.Add(int64(encoded.Len()))
+	if c.hoarding.Load() {
+		sent := make(chan struct{})
+		defer close(sent)
+		go c.giveWay(sent)
 	}
-	if err != nil {
-		encoded.Free()
-		return nil, err
-	}
-	return encoded, nil
+	return c.await("read nothing", func() error { return c.ServerStream.SendMsg(encoded) })
 }
 
-// ExpectEnd hangs up with the given error if another message ever comes. The channel is closed
-// once the client has closed its side, or the call has ended.
-func (c *Call) ExpectEnd(violation error) <-chan struct{} {
-	ended := make(chan struct{})
-	go func() {
-		defer close(ended)
-		var encoded transport.Encoded
-		if c.ServerStream.RecvMsg(&encoded) == nil {
-			encoded.Free()
-			c.HangUp(violation)
+// hoardingPatience is how long the answer to a large request may lie unread while others wait for its memory.
+const hoardingPatience = 3 * time.Second
+
+func (c *Call) giveWay(sent <-chan struct{}) {
+	for {
+		select {
+		case <-sent:
+			return
+		case <-time.After(hoardingPatience):
+			if c.intake.waiting.Load() > 0 {
+				c.HangUp(fault.Shortagef("--memory", "the client does not read the answer to a large request, and others need its memory"))
+				return
+			}
 		}
-	}()
-	return ended
+	}
 }

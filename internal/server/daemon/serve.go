@@ -57,8 +57,8 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 
 	checks := health.NewServer()
 	checks.SetServingStatus(pb.SplineService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
-	grpc_health_v1.RegisterHealthServer(srv.GRPC(), checks)
-	reflection.Register(srv.GRPC())
+	grpc_health_v1.RegisterHealthServer(srv, checks)
+	reflection.Register(srv)
 	listener, err := net.ListenTCP("tcp", address)
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)

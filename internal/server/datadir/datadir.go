@@ -1,11 +1,13 @@
 // Package datadir lays out the folder in which jobs outlive the server.
 //
 //	format              "splined data 1\n"; a running server holds a lock on it
-//	tmp/                spools and unfinished surfaces, emptied at each start
+//	tmp/                spools and large requests, emptied at each start
 //	jobs/ID/job.json    a Record
 //	jobs/ID/input       a journal of the job's FitRequests: its chunks, then its finish
+//	jobs/ID/synced      how far that journal is synced
 //	jobs/ID/totals      a journal of counts over the tiles done; made when the input is complete
-//	jobs/ID/surface.spl the kept surface
+//	jobs/ID/surface.spl the kept surface, which is surface.new while it is written
+//	jobs/ID/NOTE        see Note
 //
 // IDs come from NewID, so no name in it is a client's.
 package datadir

@@ -1,12 +1,16 @@
 package datadir
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 )
 
@@ -29,9 +33,11 @@ type Record struct {
 
 // The files of a job's data.
 const (
-	Input   = "input"
-	Totals  = "totals"
-	Surface = "surface.spl"
+	Input        = "input"
+	Synced       = "synced"
+	Totals       = "totals"
+	Surface      = "surface.spl"
+	DraftSurface = "surface.new"
 )
 
 const recordFile = "job.json"
@@ -67,7 +73,23 @@ func (f *Folder) write(file string, record *Record) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(f.Path(file), data, 0o600)
+	return os.WriteFile(f.Path(file), sealed(data[:len(data)-1]), 0o600)
+}
+
+// sealKey starts the last field of a record, a checksum of the text before it. The first release wrote none.
+const sealKey = `,"crc32":`
+
+func sealed(text []byte) []byte {
+	return fmt.Appendf(slices.Clip(text), "%s%d}", sealKey, crc32.ChecksumIEEE(text))
+}
+
+// MarkComplete notes that the input is complete, by making the file Totals. It is durable after Sync.
+func (f *Folder) MarkComplete() error {
+	file, err := os.OpenFile(f.Path(Totals), os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	return file.Close()
 }
 
 // Sync makes the record, and the names of all the job's files, durable.
@@ -87,7 +109,10 @@ func (f *Folder) Replace(record *Record) error {
 // ErrNoRecord is a folder that a crash left half made or half removed.
 var ErrNoRecord = errors.New("the job has no record")
 
-// Read returns the record and the time of the last Touch.
+// ErrDamaged is a record that has changed since it was written.
+var ErrDamaged = errors.New("the job's record is damaged")
+
+// Read returns the record and the time of the last Touch. With ErrDamaged, it has what could be read.
 func (f *Folder) Read() (*Record, time.Time, error) {
 	info, err := os.Stat(f.Path(recordFile))
 	if errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() == 0 {
@@ -101,7 +126,11 @@ func (f *Folder) Read() (*Record, time.Time, error) {
 		return nil, time.Time{}, err
 	}
 	record := new(Record)
-	return record, info.ModTime(), json.Unmarshal(data, record)
+	text, _, hasSeal := bytes.Cut(data, []byte(sealKey))
+	if json.Unmarshal(data, record) != nil || hasSeal && !bytes.Equal(sealed(text), data) {
+		err = ErrDamaged
+	}
+	return record, info.ModTime(), err
 }
 
 // Touch notes when the job was used.
@@ -115,6 +144,11 @@ func (f *Folder) Remove(files ...string) (err error) {
 		}
 	}
 	return err
+}
+
+// RemoveData removes all but the record.
+func (f *Folder) RemoveData() error {
+	return f.Remove(Input, Synced, Totals, Surface, string(Done), string(Attempts))
 }
 
 // RemoveAll removes the job. The record goes first, so that a crash cannot leave it without its data.

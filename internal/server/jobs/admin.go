@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"log/slog"
 	"maps"
 	"slices"
 	"time"
@@ -13,6 +14,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/server/auth"
 )
 
 var (
@@ -27,24 +29,35 @@ func (j *job) describe() *pb.Job {
 		used = time.Now()
 	}
 	return &pb.Job{
-		Id: j.id, Name: j.record.Name, State: j.state, Status: cmp.Or(j.failure.Message(), j.waiting), Active: j.users > 0 && j.failure == nil, Kept: j.kept,
-		Tiles: j.tiles, TilesDone: j.tilesDone, StoredBytes: j.stored.Load(),
+		Id: j.id, Name: j.record.Name, State: j.state, Status: cmp.Or(j.failure.Message(), j.waiting, j.setback), Active: j.users > 0 && j.failure == nil, Kept: j.kept,
+		Tiles: j.tiles, TilesDone: j.tilesDone, StoredBytes: j.stored, Caller: auth.Name(j.owner),
 		CreateTime: timestamppb.New(j.record.Created), ExpireTime: timestamppb.New(used.Add(j.manager.config.TTL)),
 	}
 }
 
-// List returns a page of an owner's jobs.
-func (m *Manager) List(owner string, request *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
+// oversee needs m.mu. It is find, but an administrator finds anybody's job.
+func (m *Manager) oversee(caller auth.Caller, id string) (*job, error) {
+	if j := m.jobs[id]; j != nil && caller.Admin {
+		return j, nil
+	}
+	return m.find(caller.Owner, id)
+}
+
+// List returns a page of jobs.
+func (m *Manager) List(caller auth.Caller, request *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
 	const largestPage = 500
 	if request.PageSize < 0 {
 		return nil, fault.Invalidf("page_size", "the page size is %d, but cannot be negative", request.PageSize)
+	}
+	if request.AllCallers && !caller.Admin {
+		return nil, status.Error(codes.PermissionDenied, "only an administrator may list the jobs of all callers")
 	}
 	size := min(cmp.Or(int(request.PageSize), largestPage), largestPage)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	page := new(pb.ListJobsResponse)
 	for _, id := range slices.Sorted(maps.Keys(m.jobs)) {
-		if id <= request.PageToken || m.jobs[id].record.Owner != owner {
+		if id <= request.PageToken || m.jobs[id].owner != caller.Owner && !request.AllCallers {
 			continue
 		}
 		if len(page.Jobs) == size {
@@ -57,10 +70,10 @@ func (m *Manager) List(owner string, request *pb.ListJobsRequest) (*pb.ListJobsR
 }
 
 // Get describes a job.
-func (m *Manager) Get(owner, id string) (*pb.Job, error) {
+func (m *Manager) Get(caller auth.Caller, id string) (*pb.Job, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	j, err := m.find(owner, id)
+	j, err := m.oversee(caller, id)
 	if err != nil {
 		return nil, err
 	}
@@ -68,28 +81,29 @@ func (m *Manager) Get(owner, id string) (*pb.Job, error) {
 }
 
 // Cancel stops a job that has not ended, and returns once its data is freed.
-func (m *Manager) Cancel(ctx context.Context, owner, id string) (*pb.Job, error) {
+func (m *Manager) Cancel(ctx context.Context, caller auth.Caller, id string) (*pb.Job, error) {
 	m.mu.Lock()
-	j, err := m.find(owner, id)
+	j, err := m.oversee(caller, id)
 	running := err == nil && j.failure == nil && j.state != pb.JobState_JOB_STATE_DONE
 	if running {
 		j.setFailure(errCancelled)
 	}
 	m.mu.Unlock()
 	if running {
-		j.log.Info("job cancelled")
+		m.counts.Cancelled.Add(1)
+		j.log().Info("job cancelled", "by", auth.Name(caller.Owner))
 		err = j.discardSoon(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return m.Get(owner, id)
+	return m.Get(caller, id)
 }
 
 // Delete stops a job and removes it.
-func (m *Manager) Delete(ctx context.Context, owner, id string) error {
+func (m *Manager) Delete(ctx context.Context, caller auth.Caller, id string) error {
 	m.mu.Lock()
-	j, err := m.find(owner, id)
+	j, err := m.oversee(caller, id)
 	if err == nil {
 		m.drop(j)
 	}
@@ -98,7 +112,11 @@ func (m *Manager) Delete(ctx context.Context, owner, id string) error {
 		return err
 	}
 	j.end(errDeleted)
-	j.log.Debug("job deleted")
+	level := slog.LevelDebug
+	if caller.Owner != j.ownedRecord().Owner {
+		level = slog.LevelInfo
+	}
+	j.log().Log(ctx, level, "job deleted", "by", auth.Name(caller.Owner))
 	return j.discardSoon(ctx)
 }
 
@@ -116,55 +134,5 @@ func (j *job) discardSoon(ctx context.Context) error {
 		return nil
 	case <-ctx.Done():
 		return context.Cause(ctx)
-	}
-}
-
-// tidy runs until the server stops.
-func (m *Manager) tidy() {
-	ticker := time.NewTicker(min(max(min(m.config.TTL, m.config.Linger)/4, 5*time.Millisecond), 5*time.Second))
-	defer ticker.Stop()
-	for {
-		select {
-		case <-m.ctx.Done():
-			return
-		case now := <-ticker.C:
-			m.sweep(now)
-		}
-	}
-}
-
-// sweep deletes the jobs that have expired, and unloads those whose client has not come back.
-func (m *Manager) sweep(now time.Time) {
-	var inUse, expired, left []*job
-	m.mu.Lock()
-	for _, j := range m.jobs {
-		switch idle := now.Sub(j.used); {
-		case j.users+j.readers > 0:
-			if idle >= min(m.config.Linger, m.config.TTL/4) {
-				inUse = append(inUse, j)
-			}
-		case idle >= m.config.TTL:
-			m.drop(j)
-			expired = append(expired, j)
-		case idle >= m.config.Linger:
-			left = append(left, j)
-		}
-	}
-	m.mu.Unlock()
-	for _, j := range inUse {
-		j.touch() // or a crash in a long job would leave it looking old
-	}
-	for _, j := range expired {
-		j.end(errDeleted)
-		j.log.Info("job expired")
-		_ = j.discardSoon(m.ctx)
-	}
-	for _, j := range left {
-		select {
-		case j.turn <- struct{}{}:
-			j.unload()
-			j.endTurn()
-		default:
-		}
 	}
 }

@@ -23,26 +23,32 @@ import (
 
 var errTakenOver = status.Error(codes.Aborted, "another call has taken over the job")
 
-// join reads the first message, and returns its job with the turn taken.
-func (m *Manager) join(c *call.Call) (j *job, from *pb.Position, fresh bool, err error) {
+// join reads the first message, and returns with the job's turn taken.
+func (m *Manager) join(c *call.Call) (*fitCall, error) {
+	defer c.Release()
 	first := new(pb.FitRequest)
 	if err := c.RecvMsg(first); errors.Is(err, io.EOF) {
-		return nil, nil, false, fault.Invalidf("header", "the stream ended before its header")
+		return nil, fault.Invalidf("header", "the stream ended before its header")
 	} else if err != nil {
-		return nil, nil, false, err
+		return nil, err
 	}
 	record, err := m.checkFirst(c.Owner, first)
 	if err != nil {
-		return nil, nil, false, err
+		return nil, err
 	}
-	if j, fresh, err = m.findOrCreate(c, first, record); err != nil || fresh {
-		return j, first.FirstPart, fresh, err
+	c.SetJob(first.GetResume())
+	j, fresh, err := m.admit(c, first, record)
+	if err != nil {
+		return nil, err
 	}
-	if err := j.takeTurn(c.Context()); err != nil {
-		j.leave()
-		return nil, nil, false, err
+	c.SetJob(j.id)
+	if !fresh {
+		if err := j.takeTurn(c.Context()); err != nil {
+			j.leave()
+			return nil, err
+		}
 	}
-	return j, first.FirstPart, false, nil
+	return &fitCall{job: j, call: c, from: first.FirstPart, fresh: fresh, byKey: record != nil, grown: make(chan struct{}, 1)}, nil
 }
 
 // checkFirst returns the record of the job that a header describes, or nil for a resume.
@@ -88,15 +94,30 @@ func checkName(field, name string) error {
 	return nil
 }
 
-func (m *Manager) findOrCreate(c *call.Call, first *pb.FitRequest, record *datadir.Record) (j *job, fresh bool, err error) {
+// admit finds or makes the job, and if the client asks for that, waits in line for a slot.
+func (m *Manager) admit(c *call.Call, first *pb.FitRequest, record *datadir.Record) (j *job, fresh bool, err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	j, fresh, err = m.findOrCreate(c, first, record)
+	if limit, ok := errors.AsType[*fault.Exhausted](err); !ok || limit.Flag != maxJobsFlag || !first.WaitInLine {
+		return j, fresh, err
+	}
+	c.Release()
+	defer m.callNext()
+	if err := m.waitInLine(c.Context(), c.Owner); err != nil {
+		return nil, false, err
+	}
+	return m.findOrCreate(c, first, record)
+}
+
+// findOrCreate needs m.mu.
+func (m *Manager) findOrCreate(c *call.Call, first *pb.FitRequest, record *datadir.Record) (j *job, fresh bool, err error) {
 	if record == nil {
 		j, err = m.find(c.Owner, first.GetResume())
 	} else if j = m.keyed[ownedKey{c.Owner, record.Key}]; j != nil {
-		err = j.checkSame(first.GetHeader(), record)
+		err = cmp.Or(context.Cause(j.ctx), j.checkSame(first.GetHeader(), record))
 	} else if j, err = m.create(*record); err == nil {
-		j.state, j.hangUp = pb.JobState_JOB_STATE_UPLOADING, c.HangUp
+		j.hangUp = c.HangUp
 		return j, true, nil
 	}
 	if err == nil {

@@ -2,11 +2,13 @@
 //
 // A job's input is a journal that can be replayed, and its tiles are pure functions of the input.
 // So results are never stored: to resume is to compute again from the tile that the client lacks.
+//
+// A Fit call goes through join.go, fit.go, receive.go and send.go, and ending.go decides what becomes of its job.
 package jobs
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -17,36 +19,14 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/engine/store"
-	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/server/auth"
 	"github.com/splined/splined/internal/server/budget"
+	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/datadir"
 	"github.com/splined/splined/internal/server/kept"
 	"github.com/splined/splined/pkg/parallel"
 )
-
-// Executor runs the tiles of planned jobs.
-type Executor interface {
-	// Tiles is engine.Result.Tiles, wherever the tasks run. It may be called again for one
-	// job, after the call before has returned or the server has restarted. status says what the
-	// job is waiting for, or with "" that it no longer waits; any goroutine may call it.
-	Tiles(ctx context.Context, jobID string, result *engine.Result, first int, deliver func(*pb.TilePart, engine.Totals) error, status func(string)) error
-	// Forget is called when a job needs no more tiles, for good. It may be called for a job
-	// that Tiles has never seen, and more than once.
-	Forget(ctx context.Context, jobID string) error
-}
-
-// Local is the Executor that runs tiles on the server's own pool.
-type Local struct{}
-
-// Tiles implements Executor.
-func (Local) Tiles(ctx context.Context, _ string, result *engine.Result, first int, deliver func(*pb.TilePart, engine.Totals) error, _ func(string)) error {
-	return result.Tiles(ctx, first, deliver)
-}
-
-// Forget implements Executor.
-func (Local) Forget(context.Context, string) error { return nil }
 
 // Config is server.Config with every default filled in, as far as it concerns jobs.
 type Config struct {
@@ -57,6 +37,7 @@ type Config struct {
 	DataDir                string
 	// TTL is how long an unused job stays, and Linger how long its input stays loaded.
 	TTL, Linger time.Duration
+	Gate        *auth.Gate
 	Executor    Executor
 	Log         *slog.Logger
 }
@@ -65,11 +46,16 @@ type Config struct {
 type Manager struct {
 	config Config
 	// Half of the memory is the pool's. The other half is for input and for the library's tiles.
-	pool                *parallel.Pool
-	library             *kept.Library
-	input, disk, active *budget.Account
-	// loaded counts the jobs that have a run.
+	pool        *parallel.Pool
+	library     *kept.Library
+	inputMemory *budget.Account
+	// Intake is for the server's calls, and for replaying what they sent.
+	Intake *call.Intake
+	// loaded counts the jobs whose input is loaded.
 	loaded atomic.Int64
+	counts Counts
+	// suspect is full while a job is fitted that may have killed the server before.
+	suspect chan struct{}
 	// dir is nil if jobs end with the server.
 	dir *datadir.Dir
 
@@ -80,6 +66,10 @@ type Manager struct {
 	mu    sync.Mutex
 	jobs  map[string]*job
 	keyed map[ownedKey]*job
+	// total is the sum of shares, which has the usage of each owner.
+	total  usage
+	shares map[string]usage
+	line   []*waiter
 }
 
 type ownedKey struct{ owner, key string }
@@ -91,9 +81,8 @@ var ErrStopping = status.Error(codes.Unavailable, "the server is stopping")
 func New(config Config) (m *Manager, err error) {
 	m = &Manager{
 		config: config, pool: parallel.NewPool(config.Workers, config.Memory/2), jobs: map[string]*job{}, keyed: map[ownedKey]*job{},
-		input:  &budget.Account{Limit: config.Memory / 2, Flag: "--memory", Over: fmt.Sprintf("meshes and values stay in memory, and would take more than half of %v", budget.Bytes(config.Memory))},
-		disk:   &budget.Account{Limit: config.MaxDisk, Flag: "--max-disk", Over: fmt.Sprintf("the jobs would take more than %v of disk", budget.Bytes(config.MaxDisk))},
-		active: &budget.Account{Limit: int64(config.MaxJobs), Flag: "--max-jobs", Over: fmt.Sprintf("%d jobs are running, and no more may", config.MaxJobs)},
+		shares: map[string]usage{}, suspect: make(chan struct{}, 1),
+		inputMemory: &budget.Account{Limit: config.Memory / 2, Flag: "--memory", Over: fmt.Sprintf("meshes and values stay in memory, and would take more than half of %v", budget.Bytes(config.Memory))},
 	}
 	m.library = &kept.Library{Pool: m.pool, Memory: config.Memory / 4, MaxRasterCells: config.Limits.MaxRasterCells}
 	m.ctx, m.stop = context.WithCancelCause(context.Background())
@@ -106,7 +95,9 @@ func New(config Config) (m *Manager, err error) {
 			return nil, err
 		}
 	}
+	m.Intake = call.NewIntake(max(config.Memory/8, 1), m.tempDir())
 	m.background.Go(m.tidy)
+	m.background.Go(m.finishUnattended)
 	return m, nil
 }
 
@@ -126,24 +117,6 @@ func (m *Manager) Close() {
 	}
 }
 
-// Stats is what the jobs use at one moment.
-type Stats struct {
-	Pool parallel.Usage
-	// Active counts the jobs and the calls on surfaces that --max-jobs limits; Stored, all jobs.
-	Active, Stored    int
-	InputMemory, Disk int64
-}
-
-// Stats returns what the jobs use now.
-func (m *Manager) Stats() Stats {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return Stats{Pool: m.pool.Usage(), Active: int(m.active.Used()), Stored: len(m.jobs), InputMemory: m.input.Used(), Disk: m.disk.Used()}
-}
-
-// Contended reports whether a task waits for memory that another job could free.
-func (m *Manager) Contended() bool { return m.pool.Usage().Starved > 0 && m.active.Used() > 1 }
-
 func (m *Manager) tempDir() string {
 	if m.dir == nil {
 		return ""
@@ -151,19 +124,9 @@ func (m *Manager) tempDir() string {
 	return m.dir.Temp()
 }
 
-// space lets input have a quarter of the memory before it goes to disk.
-func (m *Manager) space() store.Space {
-	return store.Space{
-		Dir:    m.tempDir(),
-		Memory: func(bytes int64) bool { return m.input.Try(bytes, m.config.Memory/4) },
-		Disk:   m.disk.Take,
-		Free:   func(memory, disk int64) { m.input.Free(memory); m.disk.Free(disk) },
-	}
-}
-
 // find needs m.mu. Another owner's job looks just like none.
 func (m *Manager) find(owner, id string) (*job, error) {
-	if j := m.jobs[id]; j != nil && j.record.Owner == owner {
+	if j := m.jobs[id]; j != nil && j.owner == m.config.Gate.Heir(owner).Owner {
 		return j, nil
 	}
 	return nil, status.Errorf(codes.NotFound, "there is no job %.64q; it may have been deleted, or have expired", id)
@@ -171,69 +134,43 @@ func (m *Manager) find(owner, id string) (*job, error) {
 
 // add needs m.mu.
 func (m *Manager) add(id string, record datadir.Record) *job {
-	j := &job{manager: m, id: id, record: record, turn: make(chan struct{}, 1), used: time.Now(), log: m.config.Log.With("job", id)}
+	j := &job{manager: m, id: id, record: record, owner: record.Owner, turn: make(chan struct{}, 1), used: time.Now()}
 	j.ctx, j.end = context.WithCancelCause(m.ctx)
 	if m.dir != nil && (record.Resumable || record.Keep) {
 		j.folder = m.dir.Folder(id)
 	}
-	m.jobs[id] = j
-	if record.Key != "" {
-		m.keyed[ownedKey{record.Owner, record.Key}] = j
-	}
+	m.list(j)
 	return j
 }
 
 // create needs m.mu. It returns the job with its turn taken, counted as active.
 func (m *Manager) create(record datadir.Record) (*job, error) {
-	if len(m.jobs) >= m.config.MaxStoredJobs {
-		return nil, fault.Exhaustedf("--max-stored-jobs", "the server has %d jobs, and may have no more; delete some", len(m.jobs))
-	}
-	if err := m.active.Take(1); err != nil {
+	record.Owner, record.Created = m.config.Gate.Heir(record.Owner).Owner, time.Now()
+	if err := cmp.Or(m.checkRunning(record.Owner), m.checkStored(record.Owner)); err != nil {
 		return nil, err
 	}
-	record.Created = time.Now()
 	j := m.add(datadir.NewID(record.Created), record)
-	j.users = 1
+	j.state = pb.JobState_JOB_STATE_UPLOADING
 	j.turn <- struct{}{}
-	return j, nil
+	return j, j.enter()
+}
+
+// list needs m.mu.
+func (m *Manager) list(j *job) {
+	m.jobs[j.id] = j
+	m.charge(j.owner, usage{stored: 1})
+	if j.record.Key != "" {
+		m.keyed[ownedKey{j.owner, j.record.Key}] = j
+	}
 }
 
 // drop needs m.mu.
 func (m *Manager) drop(j *job) {
-	delete(m.jobs, j.id)
-	if key := (ownedKey{j.record.Owner, j.record.Key}); m.keyed[key] == j {
+	if m.jobs[j.id] == j {
+		delete(m.jobs, j.id)
+		m.charge(j.owner, usage{stored: -1})
+	}
+	if key := (ownedKey{j.owner, j.record.Key}); m.keyed[key] == j {
 		delete(m.keyed, key)
 	}
-}
-
-func (m *Manager) restore() error {
-	folders, err := m.dir.Folders()
-	if err != nil {
-		return err
-	}
-	var unfinished []*job
-	for _, folder := range folders {
-		record, used, err := folder.Read()
-		_, hasSurface := folder.Size(datadir.Surface)
-		switch {
-		case errors.Is(err, datadir.ErrNoRecord), err == nil && !record.Resumable && !hasSurface && record.Failure == nil:
-			if err := folder.RemoveAll(); err != nil {
-				return err
-			}
-		case err != nil:
-			m.config.Log.Warn("leaving a job aside: its record cannot be read", "job", folder.ID, "error", err)
-		default:
-			j := m.add(folder.ID, *record)
-			j.restore(used)
-			if record.Keep && j.state == pb.JobState_JOB_STATE_FITTING {
-				unfinished = append(unfinished, j)
-			}
-		}
-	}
-	m.background.Go(func() {
-		for _, j := range unfinished {
-			j.finishAlone()
-		}
-	})
-	return nil
 }

@@ -7,13 +7,14 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/internal/server/call"
 	"github.com/splined/splined/internal/server/datadir"
 	"github.com/splined/splined/internal/server/kept"
 )
 
 func (j *job) openSurface() (*kept.Surface, error) {
-	var file *os.File
+	var file *scratch.File
 	var err error
 	j.update(func() {
 		switch {
@@ -22,37 +23,48 @@ func (j *job) openSurface() (*kept.Surface, error) {
 		case !j.kept:
 			err = status.Errorf(codes.FailedPrecondition, "job %s has no surface: that takes a job that is done, and was asked to keep it", j.id)
 		case j.surface == nil:
-			j.surface, err = os.Open(j.folder.Path(datadir.Surface))
+			var opened *os.File
+			opened, err = os.Open(j.folder.Path(datadir.Surface))
+			if err == nil {
+				j.surface = &scratch.File{File: opened}
+			}
 		}
 		file = j.surface
 	})
 	if err != nil {
 		return nil, err
 	}
-	return j.manager.library.Open(file)
+	return j.manager.library.Open(file.File)
 }
 
 // Read runs a call on a job's surface. open gives the surface, which use should hold no longer
 // than it must. Deleting the job ends the call.
 func (m *Manager) Read(c *call.Call, id string, use func(open func() (*kept.Surface, error)) error) error {
-	m.mu.Lock()
-	j, err := m.find(c.Owner, id)
-	if err == nil {
-		if err = m.active.Take(1); err == nil {
-			j.readers++
-		}
-	}
-	m.mu.Unlock()
+	j, done, err := m.startReading(c.Owner, id)
 	if err != nil {
 		return err
 	}
-	defer func() {
-		j.touch()
-		j.update(func() { j.readers-- })
-		m.active.Free(1)
-	}()
+	defer done()
 	if j.isKept() {
 		defer c.Until(j.ctx)()
 	}
 	return use(j.openSurface)
+}
+
+// startReading takes one of the owner's slots, until done is called.
+func (m *Manager) startReading(owner, id string) (j *job, done func(), err error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if j, err = m.find(owner, id); err != nil {
+		return nil, nil, err
+	}
+	freeSlot, err := m.takeSlot(j.owner)
+	if err != nil {
+		return nil, nil, err
+	}
+	j.readers++
+	return j, func() {
+		j.touch()
+		j.update(func() { j.readers--; freeSlot() })
+	}, nil
 }

@@ -10,8 +10,10 @@ import (
 )
 
 // totalsLog adds up the counts of a job's tiles, so that a resumed job has its summary without
-// fitting again what the client has. Losing it costs only time, so it is never synced.
+// fitting again what the client has. Losing it costs only time, so it is never synced, and a job
+// goes on without it if it cannot be written.
 type totalsLog struct {
+	job *job
 	sum struct {
 		Tiles  int64
 		Totals engine.Totals
@@ -20,40 +22,41 @@ type totalsLog struct {
 	journal *journal.Journal
 }
 
-func openTotalsLog(j *job) (t *totalsLog, err error) {
-	t = new(totalsLog)
-	if j.folder == nil {
-		return t, nil
+func openTotalsLog(j *job) *totalsLog {
+	t := &totalsLog{job: j}
+	if j.folder == nil || j.record.Version != version.String() { // another version may count otherwise
+		return t
 	}
-	// Another version may count otherwise.
-	current := j.record.Version == version.String()
-	t.journal, err = journal.Open(j.folder.Path(datadir.Totals), func(data []byte) (err error) {
-		if current && len(data) == binary.Size(&t.sum) {
+	var err error
+	t.journal, err = journal.Open(j.folder.Path(datadir.Totals), journal.Replay{Take: func(data []byte) (err error) {
+		if len(data) == binary.Size(&t.sum) {
 			_, err = binary.Decode(data, binary.LittleEndian, &t.sum)
 		}
 		return err
-	})
-	if err == nil && !current {
-		t.close()
-	}
-	return t, err
+	}})
+	j.report(err)
+	return t
 }
 
-// add counts a tile, unless it has been counted.
-func (t *totalsLog) add(tile int64, totals engine.Totals) error {
+// add counts a tile, and reports whether it had not been counted.
+func (t *totalsLog) add(tile int64, totals engine.Totals) bool {
 	if tile != t.sum.Tiles {
-		return nil
+		return false
 	}
 	t.sum.Tiles++
 	t.sum.Totals.Add(totals)
 	if t.journal == nil {
-		return nil
+		return true
 	}
 	data, err := binary.Append(nil, binary.LittleEndian, &t.sum)
-	if err != nil {
-		return err
+	if err == nil {
+		err = t.journal.Append(data)
 	}
-	return t.journal.Append(data)
+	if err != nil {
+		t.job.report(err)
+		t.close()
+	}
+	return true
 }
 
 func (t *totalsLog) close() {

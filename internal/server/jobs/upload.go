@@ -25,13 +25,11 @@ func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
 	}
 	m.mu.Lock()
 	j, err := m.create(datadir.Record{Owner: c.Owner, Name: request.Name, Version: version.String(), Keep: true})
-	if err == nil {
-		j.state = pb.JobState_JOB_STATE_UPLOADING
-	}
 	m.mu.Unlock()
 	if err != nil {
 		return nil, err
 	}
+	c.SetJob(j.id)
 	unwatch := c.Until(j.ctx)
 	err = catchPanic(func() error { return j.receiveSurface(c, request) })
 	unwatch()
@@ -41,14 +39,12 @@ func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.Get(c.Owner, j.id)
+	return m.Get(c.Caller, j.id)
 }
 
 func (j *job) receiveSurface(c *call.Call, request *pb.UploadSurfaceRequest) error {
-	if j.folder != nil {
-		if err := j.folder.Create(&j.record); err != nil {
-			return fmt.Errorf("storing the job: %w", err)
-		}
+	if err := j.createFolder(); err != nil {
+		return fmt.Errorf("storing the job: %w", err)
 	}
 	return j.storeSurface(func(out io.Writer) error {
 		for {

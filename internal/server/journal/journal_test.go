@@ -16,7 +16,7 @@ func reopen(t *testing.T, path string, file []byte, more ...string) (replayed []
 	if err := os.WriteFile(path, file, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	j, err := journal.Open(path, func(data []byte) error { replayed = append(replayed, string(data)); return nil })
+	j, err := journal.Open(path, journal.Replay{Take: func(data []byte) error { replayed = append(replayed, string(data)); return nil }})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,13 +9,16 @@ import (
 	"runtime"
 	"strings"
 	"syscall"
+	"time"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/protoadapt"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/server/journal"
 	"github.com/splined/splined/internal/surface/spl"
 )
 
@@ -33,12 +36,12 @@ func Status(err error) *status.Status {
 		return detailed(codes.InvalidArgument, text, &errdetails.BadRequest{FieldViolations: []*errdetails.BadRequest_FieldViolation{violation}})
 	}
 	if exhausted, ok := errors.AsType[*fault.Exhausted](err); ok {
-		return overLimit(exhausted.Flag, text)
+		return overLimit(exhausted.Flag, text, exhausted.Passing)
 	}
 	switch {
 	case diskIsFull(err):
-		return overLimit("disk", "the server's disk is full: "+text)
-	case errors.Is(err, spl.ErrDamaged), errors.Is(err, spl.ErrNotSPL):
+		return overLimit("disk", "the server's disk is full: "+text, true)
+	case errors.Is(err, journal.ErrDamaged), errors.Is(err, spl.ErrDamaged), errors.Is(err, spl.ErrNotSPL):
 		return status.New(codes.DataLoss, text)
 	case errors.Is(err, spl.ErrNewer):
 		return status.New(codes.FailedPrecondition, text)
@@ -48,14 +51,19 @@ func Status(err error) *status.Status {
 	return status.New(codes.Internal, text)
 }
 
-func overLimit(subject, text string) *status.Status {
+// overLimit tells by a RetryInfo that a shortage may pass.
+func overLimit(subject, text string, passing bool) *status.Status {
 	violation := &errdetails.QuotaFailure_Violation{Subject: subject, Description: text}
-	return detailed(codes.ResourceExhausted, text, &errdetails.QuotaFailure{Violations: []*errdetails.QuotaFailure_Violation{violation}})
+	details := []protoadapt.MessageV1{&errdetails.QuotaFailure{Violations: []*errdetails.QuotaFailure_Violation{violation}}}
+	if passing {
+		details = append(details, &errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)})
+	}
+	return detailed(codes.ResourceExhausted, text, details...)
 }
 
-func detailed(code codes.Code, text string, detail protoadapt.MessageV1) *status.Status {
+func detailed(code codes.Code, text string, details ...protoadapt.MessageV1) *status.Status {
 	plain := status.New(code, text)
-	if s, err := plain.WithDetails(detail); err == nil {
+	if s, err := plain.WithDetails(details...); err == nil {
 		return s
 	}
 	return plain

@@ -6,6 +6,7 @@ import (
 	"context"
 	"strings"
 	"testing"
+	"time"
 
 	"google.golang.org/grpc/codes"
 
@@ -84,7 +85,7 @@ func TestAFullDisk(t *testing.T) {
 	for name, flags := range map[string][]string{"journal": {"--data-dir", dir}, "spool": {"--memory", "2MiB"}, "surface": nil} {
 		t.Run(name, func(t *testing.T) {
 			c := servertest.Start(t, append([]string{"sh", "-c", `ulimit -f 200 && exec "$@"`, "sh", splined}, flags...)...).Client()
-			_, _, err := c.Keep(testContext(t), nil, input, client.Handler{})
+			_, _, err := c.Keep(testContext(t), nil, input, client.Handler{}, client.Patience(100*time.Millisecond))
 			if wantLimit(t, err, "disk"); strings.Contains(err.Error(), "/") {
 				t.Errorf("the client is told a path: %v", err)
 			}
