@@ -17,16 +17,22 @@ import (
 )
 
 func jobsCommand(a *app) *cobra.Command {
+	all := false
 	list := &cobra.Command{
 		Use: "list", Short: "List your jobs, oldest first", Args: takes(0, 0, "no arguments"),
 		RunE: a.withServer(func(ctx context.Context, c *client.Client, _ []string) error {
-			jobs, err := c.Jobs(ctx)
+			listJobs := c.Jobs
+			if all {
+				listJobs = c.AllJobs
+			}
+			jobs, err := listJobs(ctx)
 			if err != nil {
 				return err
 			}
-			return a.answer(newJobList(jobs))
+			return a.answer(newJobList(jobs, all))
 		}),
 	}
+	list.Flags().BoolVar(&all, "all", false, "list the jobs of every caller; only an administrator may")
 	a.jsonFlag(list)
 	cancel := &cobra.Command{
 		Use: "cancel ID...", Short: "Stop jobs and free their data", Args: takes(1, -1, "the ids of jobs"),
@@ -75,7 +81,8 @@ func (a *app) eachJob(act func(ctx context.Context, c *client.Client, id string)
 }
 
 type jobList struct {
-	Jobs []listedJob `json:"jobs"`
+	Jobs        []listedJob `json:"jobs"`
+	showCallers bool
 }
 
 type listedJob struct {
@@ -90,13 +97,14 @@ type listedJob struct {
 	StoredBytes int64     `json:"stored_bytes"`
 	Created     time.Time `json:"created"`
 	Expires     time.Time `json:"expires"`
+	Caller      string    `json:"caller"`
 }
 
-func newJobList(jobs []*pb.Job) *jobList {
-	list := &jobList{Jobs: make([]listedJob, len(jobs))}
+func newJobList(jobs []*pb.Job, showCallers bool) *jobList {
+	list := &jobList{Jobs: make([]listedJob, len(jobs)), showCallers: showCallers}
 	for i, j := range jobs {
 		list.Jobs[i] = listedJob{
-			j.Id, j.Name, wire.Name(j.State), j.Status, j.Active, j.Kept, j.Tiles, j.TilesDone, j.StoredBytes, j.CreateTime.AsTime(), j.ExpireTime.AsTime(),
+			j.Id, j.Name, wire.Name(j.State), j.Status, j.Active, j.Kept, j.Tiles, j.TilesDone, j.StoredBytes, j.CreateTime.AsTime(), j.ExpireTime.AsTime(), j.Caller,
 		}
 	}
 	return list
@@ -105,14 +113,21 @@ func newJobList(jobs []*pb.Job) *jobList {
 func (l *jobList) describe(t *table) {
 	oneLine := func(text string) string { return cmp.Or(strings.Join(strings.Fields(printable(text)), " "), "-") }
 	columns := tabwriter.NewWriter(t, 0, 0, 2, ' ', 0)
+	callerColumn := func(text string) {
+		if l.showCallers {
+			fmt.Fprintf(columns, "%s\t", oneLine(text))
+		}
+	}
+	callerColumn("CALLER")
 	fmt.Fprintln(columns, "ID\tSTATE\tTILES\tBYTES\tSTARTED\tNAME\tSTATUS")
 	for _, j := range l.Jobs {
 		status := j.Status
 		if j.Kept {
 			status = "kept"
 		} else if !j.Active && (j.State == "uploading" || j.State == "fitting") {
-			status = "waiting to be resumed"
+			status = strings.TrimSuffix("waiting to be resumed: "+j.Status, ": ")
 		}
+		callerColumn(j.Caller)
 		fmt.Fprintf(columns, "%s\t%s\t%d/%d\t%s\t%s\t%s\t%s\n",
 			oneLine(j.ID), j.State, j.TilesDone, j.Tiles, grouped(j.StoredBytes), j.Created.Local().Format(time.DateTime), oneLine(j.Name), oneLine(status))
 	}

@@ -53,6 +53,12 @@ func (s *Server) RegisterService(description *grpc.ServiceDesc, service any) {
 			return stream.SendMsg(response)
 		}})
 	}
+	for i, method := range streams.Streams {
+		info := &grpc.StreamServerInfo{FullMethod: "/" + description.ServiceName + "/" + method.StreamName, IsClientStream: method.ClientStreams, IsServerStream: method.ServerStreams}
+		streams.Streams[i].Handler = func(service any, stream grpc.ServerStream) error {
+			return s.guard(service, stream, info, method.Handler)
+		}
+	}
 	s.grpc.RegisterService(&streams, service)
 }
 

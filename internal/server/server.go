@@ -45,7 +45,7 @@ func New(config Config) (s *Server, err error) {
 	s.connections = connections{limit: s.config.MaxConnections, log: s.config.Log, open: map[*connection]struct{}{}}
 	s.draining, s.drain = context.WithCancelCause(context.Background())
 	options := append(transport.ServerOptions(),
-		grpc.InTapHandle(s.admit), grpc.StreamInterceptor(s.guard), grpc.WaitForHandlers(true),
+		grpc.InTapHandle(s.admit), grpc.WaitForHandlers(true),
 		grpc.MaxHeaderListSize(16<<10), grpc.StaticStreamWindowSize(s.config.streamWindow()),
 		// One more than a caller may have, so that one too many is refused rather than queued.
 		grpc.MaxConcurrentStreams(uint32(s.config.callsOfOneCaller()+1)),

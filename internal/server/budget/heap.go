@@ -9,7 +9,12 @@ import (
 const overhead = 128 << 20
 
 // PrepareHeap sets up the Go heap once, before the work starts. GOMEMLIMIT, if set, takes the place of the budget.
-func PrepareHeap(budget int64) {
+func PrepareHeap(budget int64) { prepareHeap(budget, overhead) }
+
+// PrepareServerHeap is PrepareHeap for a process that reads no files of points, and counts its transport in the budget.
+func PrepareServerHeap(budget int64) { prepareHeap(budget, max(budget/8, 32<<20)) }
+
+func prepareHeap(budget, overhead int64) {
 	preferHugePages(min(budget+overhead, 512<<20))
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(budget + overhead)

@@ -157,7 +157,7 @@ func TestATaskThatRunsTwiceIsDeliveredOnce(t *testing.T) {
 	servertest.Eventually(t, "the first copy runs", func() bool { return copies.Load() == 1 })
 	r.awaitTasks(1)
 	run := r.onlyRun()
-	if err := errors.Join(f.withdraw(t.Context(), run), f.enqueue(t.Context(), task{run, 0, time.Hour})); err != nil {
+	if err := errors.Join(f.withdraw(t.Context(), run), f.enqueue(t.Context(), task{Run: run, Lease: time.Hour})); err != nil {
 		t.Fatal(err)
 	}
 	servertest.Eventually(t, "the second copy runs", func() bool { return copies.Load() == 2 })

@@ -20,6 +20,8 @@ type failure struct {
 	// Subject is the field of a fault.Invalid, or the flag of a fault.Exhausted.
 	Subject string
 	Message string
+	// Passing is that of a fault.Exhausted.
+	Passing bool
 }
 
 type failureKind int
@@ -40,7 +42,7 @@ func describe(err error) (f failure) {
 	if e, ok := errors.AsType[*fault.Invalid](err); ok {
 		f = failure{Kind: invalid, Subject: e.Field, Message: err.Error()}
 	} else if e, ok := errors.AsType[*fault.Exhausted](err); ok {
-		f = failure{Kind: exhausted, Subject: e.Flag, Message: strings.Replace(err.Error(), e.Error(), e.Err.Error(), 1)}
+		f = failure{Kind: exhausted, Subject: e.Flag, Passing: e.Passing, Message: strings.Replace(err.Error(), e.Error(), e.Err.Error(), 1)}
 	} else if f.Message = err.Error(); errors.Is(err, bucket.ErrDamaged) {
 		f.Kind = damaged
 	} else if errors.Is(err, errAbandoned) {
@@ -58,7 +60,7 @@ func (f failure) fatal(earlier *failure) error {
 	case f.Kind == invalid:
 		return fault.Invalidf(f.Subject, "%s", f.Message)
 	case f.Kind == exhausted:
-		return fault.Exhaustedf(f.Subject, "%s", f.Message)
+		return &fault.Exhausted{Flag: f.Subject, Err: errors.New(f.Message), Passing: f.Passing}
 	case f.Kind == damaged:
 		return bucket.ErrDamaged
 	case f.Kind == abandoned && earlier == nil:

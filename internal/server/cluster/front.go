@@ -23,6 +23,7 @@ const (
 	// DefaultLease is longer than an election in NATS, which takes up to 9 s.
 	DefaultLease    = 15 * time.Second
 	DefaultPageSize = 64 << 10
+	DefaultWindow   = 32 << 20
 )
 
 // FrontConfig sets up a Front. Zero values mean the defaults.
@@ -34,6 +35,8 @@ type FrontConfig struct {
 	Lease time.Duration
 	// PageSize is the unit in which workers fetch a job's input.
 	PageSize int64
+	// Window is about the most bytes of one job's results that wait in NATS, though one tile's always may.
+	Window int64
 }
 
 // Front is the server.Executor that has workers run the tiles.
@@ -62,6 +65,7 @@ func NewFront(ctx context.Context, config FrontConfig) (*Front, error) {
 		config.Replicas = 3
 	}
 	config.Lease, config.PageSize = cmp.Or(config.Lease, DefaultLease), cmp.Or(config.PageSize, DefaultPageSize)
+	config.Window = cmp.Or(config.Window, DefaultWindow)
 	f := &Front{node: n, config: config}
 	if err := cmp.Or(f.start(ctx), f.greetWorkers(&f.refused), f.Conn.Flush()); err != nil {
 		n.Close()
@@ -105,6 +109,21 @@ func (f *Front) Close() {
 	f.end()
 	f.sweeper.Wait()
 	f.node.Close()
+}
+
+// Check returns what a job would have to wait for.
+func (f *Front) Check(ctx context.Context) error {
+	err := f.Once(ctx, func(ctx context.Context) error {
+		_, err := f.JS.AccountInfo(ctx)
+		return err
+	})
+	if err != nil {
+		return fmt.Errorf("NATS does not answer: %w", err)
+	}
+	if f.Deserted(ctx, workersSubject(f.build)) {
+		return errors.New("no worker is connected")
+	}
+	return nil
 }
 
 // maxFruitlessRuns is how often in a row NATS may lose a job before any more of it is done.

@@ -26,6 +26,8 @@ type task struct {
 	Run   string
 	Tile  int
 	Lease time.Duration
+	// Spent counts the attempts made under earlier messages, before the task was handed back.
+	Spent int `json:",omitempty"`
 }
 
 func taskSubject(build, run string, tile any) string {
@@ -78,6 +80,20 @@ func (n node) enqueue(ctx context.Context, t task) error {
 		}
 		return err
 	})
+}
+
+// handBack puts a task in the queue anew. JetStream would count a Nak like a worker's death.
+func (n node) handBack(message jetstream.Msg, t task) {
+	data, _ := json.Marshal(t) // numbers and strings cannot fail
+	err := n.Once(context.Background(), func(ctx context.Context) error {
+		_, err := n.JS.Publish(ctx, message.Subject(), data)
+		return err
+	})
+	if err != nil {
+		_ = message.Nak()
+		return
+	}
+	_ = message.Ack()
 }
 
 // withdraw removes the tasks of a run, of whatever build.

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/server/cluster/bucket"
@@ -28,6 +30,8 @@ type frontRun struct {
 	bucket *bucket.Bucket
 	// slots is how many tasks all workers can run at once.
 	slots atomic.Int64
+	// resultSize is the bytes that the result of a task is expected to have.
+	resultSize int64
 }
 
 const (
@@ -39,7 +43,7 @@ const (
 )
 
 func (f *Front) run(ctx context.Context, name string, result *engine.Result, d *delivery, status func(string)) error {
-	r := &frontRun{Front: f, name: name}
+	r := &frontRun{Front: f, name: name, resultSize: guessResultSize(result.Plan())}
 	ctx, fail := context.WithCancelCause(ctx)
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
@@ -54,7 +58,7 @@ func (f *Front) run(ctx context.Context, name string, result *engine.Result, d *
 		return err
 	}
 	for queued := d.tile; d.tile < d.tiles; {
-		window := min(tasksPerSlot*max(int(r.slots.Load()), 1), maxInFlight)
+		window := int(max(min(tasksPerSlot*max(r.slots.Load(), 1), maxInFlight, r.config.Window/max(r.resultSize, 1)), 1))
 		for ; queued < min(d.tile+window, d.tiles); queued++ {
 			if err := r.enqueue(ctx, r.task(queued)); err != nil {
 				return err
@@ -65,6 +69,22 @@ func (f *Front) run(ctx context.Context, name string, result *engine.Result, d *
 		}
 	}
 	return nil
+}
+
+// guessResultSize serves until a result has been seen, and errs on the large side.
+func guessResultSize(plan *pb.Plan) int64 {
+	switch plan.Header.Output {
+	case pb.Output_OUTPUT_RASTER:
+		return 8 * int64(plan.Grid.GetColumns()) * int64(plan.Grid.GetRows()) / max(plan.Tiles, 1)
+	case pb.Output_OUTPUT_PATCHES:
+		return 1024 * plan.Header.TilePoints
+	}
+	return 64 * plan.Header.TilePoints
+}
+
+// noteResult follows larger results at once and smaller ones slowly, since a tile in a lake says little of the next.
+func (r *frontRun) noteResult(size int64) {
+	r.resultSize = max(size, r.resultSize-r.resultSize/4)
 }
 
 func (r *frontRun) task(tile int) task { return task{Run: r.name, Tile: tile, Lease: r.config.Lease} }
@@ -106,9 +126,10 @@ func (r *frontRun) collect(ctx context.Context, d *delivery) error {
 			return err
 		}
 	}
-	seen := 0
+	seen, size := 0, 0
+	defer func() { r.noteResult(int64(size)) }()
 	return bucket.Take(ctx, r.bucket, resultName(d.tile), func(o *output) error {
-		seen++
+		seen, size = seen+1, size+proto.Size(o.Part)
 		if seen <= d.parts {
 			return nil
 		}

@@ -27,6 +27,8 @@ type WorkerConfig struct {
 	Memory int64
 	// DrainTimeout is how long the tasks in hand may go on once the worker is told to stop.
 	DrainTimeout time.Duration
+	// Watch, if set, is kept up to date.
+	Watch *WorkerWatch
 
 	// newRunner stands in for engine.NewRunner in tests.
 	newRunner runnerMaker
@@ -34,8 +36,9 @@ type WorkerConfig struct {
 
 type worker struct {
 	node
-	pool *parallel.Pool
-	runs *workerRuns
+	pool  *parallel.Pool
+	watch *WorkerWatch
+	runs  *workerRuns
 }
 
 const (
@@ -57,7 +60,7 @@ func Work(ctx context.Context, config WorkerConfig) error {
 	// Tasks outlive ctx, so that a worker which is told to stop wastes nothing.
 	tasks, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
-	w := &worker{node: n, pool: parallel.NewPool(config.Workers, config.Memory/2), runs: newWorkerRuns(tasks, n.Link, config)}
+	w := &worker{node: n, watch: cmp.Or(config.Watch, new(WorkerWatch)), pool: parallel.NewPool(config.Workers, config.Memory/2), runs: newWorkerRuns(tasks, n.Link, config)}
 	if _, err := w.Conn.Subscribe(endedSubject, func(m *nats.Msg) { w.runs.end(string(m.Data)) }); err != nil {
 		return err
 	}
@@ -67,6 +70,7 @@ func Work(ctx context.Context, config WorkerConfig) error {
 	if err := w.greetFronts(ctx); err != nil {
 		return err
 	}
+	w.watch.link.Store(n.Link)
 	w.Log.Info("working", "name", w.name, "build", w.build, "workers", w.pool.Workers())
 
 	ctx, stop := context.WithCancel(ctx)
@@ -79,6 +83,7 @@ func Work(ctx context.Context, config WorkerConfig) error {
 		w.runs.dropIdle()
 		err = w.greetFronts(ctx)
 	}
+	w.watch.link.Store(nil)
 	stop()
 	defer time.AfterFunc(config.DrainTimeout, abandon).Stop()
 	group.Wait()
@@ -120,7 +125,10 @@ func (w *worker) handle(message jetstream.Msg) {
 		_ = message.Term()
 		return
 	}
-	log, attempt := w.Log.With("run", t.Run, "tile", t.Tile, "attempt", delivery.NumDelivered), int(delivery.NumDelivered)
+	attempt := t.Spent + int(delivery.NumDelivered)
+	log := w.Log.With("run", t.Run, "tile", t.Tile, "attempt", attempt)
+	w.watch.Running.Add(1)
+	defer w.watch.Running.Add(-1)
 	log.Debug("task started")
 	run := w.runs.acquire(t.Run)
 	defer w.runs.release(run)
@@ -130,19 +138,24 @@ func (w *worker) handle(message jetstream.Msg) {
 	switch cause := context.Cause(run.ctx); {
 	case err == nil:
 		log.Debug("task done")
+		w.watch.Done.Add(1)
 		_ = message.Ack()
 	case errors.Is(err, bucket.ErrGone), errors.Is(cause, bucket.ErrGone):
 		log.Debug("task withdrawn")
+		w.watch.Withdrawn.Add(1)
 		w.runs.end(t.Run)
 		_ = message.Term()
 	case cause != nil:
 		log.Info("task handed back")
-		_ = message.Nak()
+		w.watch.HandedBack.Add(1)
+		t.Spent = attempt - 1
+		w.handBack(message, t)
 	default:
 		if panicked, ok := errors.AsType[*parallel.PanicError](err); ok {
 			log = log.With("stack", string(panicked.Stack))
 		}
 		log.Error("task failed", "error", err)
+		w.watch.Failed.Add(1)
 		_ = message.NakWithDelay(w.report(run.ctx, t, attempt, err))
 	}
 }

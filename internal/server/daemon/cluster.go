@@ -17,12 +17,13 @@ import (
 
 // addCluster adds the flags and the commands for running tiles on several machines.
 func addCluster(root *cobra.Command, p *process) connector {
-	front := cluster.FrontConfig{PageSize: cluster.DefaultPageSize}
+	front := cluster.FrontConfig{PageSize: cluster.DefaultPageSize, Window: cluster.DefaultWindow}
 	addNATSFlags(root.PersistentFlags(), &front.NATS)
 	flags := root.Flags()
 	flags.IntVar(&front.Replicas, "nats-replicas", 0, "copies that NATS keeps of tasks and data (default 3 in a NATS cluster, else 1)")
 	flags.DurationVar(&front.Lease, "nats-lease", cluster.DefaultLease, "how long a worker may be silent before its task goes to another")
 	flags.Var((*budget.Bytes)(&front.PageSize), "nats-page-size", "unit in which workers fetch a job's input")
+	flags.Var((*budget.Bytes)(&front.Window), "nats-window", "about the most results of one job that wait in NATS")
 	root.AddCommand(workerCommand(p, &front.NATS))
 
 	return func(ctx context.Context, config *server.Config) (func(), error) {
@@ -70,6 +71,12 @@ func workerCommand(p *process, nats *link.Config) *cobra.Command {
 				runtime.GOMAXPROCS(p.workers) // or the runtime would spin and collect on the other cores
 			}
 			config.NATS, config.Log, config.Workers, config.Memory = *nats, p.log, p.workers, p.memory
+			config.Watch = new(cluster.WorkerWatch)
+			stop, err := p.observe(&health{log: p.log, look: config.Watch.Check}, workerCollectors(config.Watch))
+			if err != nil {
+				return err
+			}
+			defer stop()
 			return cluster.Work(c.Context(), config)
 		},
 	}

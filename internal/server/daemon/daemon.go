@@ -27,6 +27,11 @@ type process struct {
 	log       *slog.Logger
 	logLevel  slog.Level
 	logFormat string
+
+	metrics, pprof string
+	insecure       bool
+	// hangUps has each SIGHUP, which a command that has nothing to reload leaves there.
+	hangUps chan os.Signal
 }
 
 // usageError is a mistake in the settings.
@@ -45,6 +50,9 @@ func Main(args []string, stdout, stderr io.Writer) int {
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	p, s, started := new(process), new(settings), false
+	p.hangUps = make(chan os.Signal, 1)
+	signal.Notify(p.hangUps, syscall.SIGHUP)
+	defer signal.Stop(p.hangUps)
 	root := &cobra.Command{
 		Use: "splined", Version: version.String(), Args: cobra.NoArgs, SilenceErrors: true, SilenceUsage: true,
 		Short: "Fit spline surfaces to terrain for gRPC clients",
@@ -112,6 +120,6 @@ func (p *process) start(stderr io.Writer) error {
 	default:
 		return usagef("--log-format is %q, but must be text or json", p.logFormat)
 	}
-	budget.PrepareHeap(p.memory)
+	budget.PrepareServerHeap(p.memory)
 	return nil
 }

@@ -47,13 +47,13 @@ func TestOnlyLoopbackIsOpenWithoutProtection(t *testing.T) {
 	for address, loopback := range map[string]bool{"127.0.0.1:1": true, "127.8.8.8:1": true, "[::1]:1": true, ":1": false, "0.0.0.0:1": false, "[::]:1": false, "192.0.2.1:1": false} {
 		for _, c := range []struct {
 			settings
-			token, open bool
+			token, insecure, open bool
 		}{
 			{}, {token: true}, {settings: settings{certificate: "c"}},
-			{settings{certificate: "c"}, true, true}, {settings{certificate: "c", clientCA: "a"}, false, true}, {settings{insecure: true}, false, true},
+			{settings{certificate: "c"}, true, false, true}, {settings{certificate: "c", clientCA: "a"}, false, false, true}, {insecure: true, open: true},
 		} {
 			c.listen = address
-			if _, err := c.address(c.token); (err == nil) != (loopback || c.open) || err != nil && !strings.Contains(err.Error(), "--insecure") {
+			if _, err := c.address(c.token, c.insecure); (err == nil) != (loopback || c.open) || err != nil && !strings.Contains(err.Error(), "--insecure") {
 				t.Errorf("%s with %+v: %v", address, c, err)
 			}
 		}

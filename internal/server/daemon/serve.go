@@ -2,18 +2,18 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"log/slog"
 	"net"
-	"net/http"
-	"time"
 
-	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 
-	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/version"
 	"github.com/splined/splined/internal/server"
+	"github.com/splined/splined/internal/server/auth"
+	"github.com/splined/splined/internal/server/cluster"
 )
 
 // connector sets config.Executor if the flags ask for a cluster. release is called once the
@@ -26,7 +26,7 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	if err != nil {
 		return err
 	}
-	address, err := s.address(config.Gate.Tokens() > 0)
+	address, err := s.address(config.Gate.Tokens() > 0, p.insecure)
 	if err != nil {
 		return err
 	}
@@ -42,21 +42,17 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 		return err
 	}
 	defer srv.Close()
-	for _, page := range []struct {
-		flag, address string
-		handler       func() http.Handler
-	}{{"metrics", s.metrics, func() http.Handler { return meters.handler(srv) }}, {"pprof", s.pprof, profiles}} {
-		if page.address != "" {
-			web, err := s.startWeb(p, page.flag, page.address, page.handler())
-			if err != nil {
-				return err
-			}
-			defer web.Close()
+	checks := &health{log: p.log, look: func(ctx context.Context) error {
+		if front, ok := config.Executor.(*cluster.Front); ok {
+			return errors.Join(srv.Jobs().CheckDisk(), front.Check(ctx))
 		}
+		return srv.Jobs().CheckDisk()
+	}}
+	stopObserving, err := p.observe(checks, meters.collectors(srv.Jobs()))
+	if err != nil {
+		return err
 	}
-
-	checks := health.NewServer()
-	checks.SetServingStatus(pb.SplineService_ServiceDesc.ServiceName, grpc_health_v1.HealthCheckResponse_SERVING)
+	defer stopObserving()
 	grpc_health_v1.RegisterHealthServer(srv, checks)
 	reflection.Register(srv)
 	listener, err := net.ListenTCP("tcp", address)
@@ -66,14 +62,18 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	p.log.Info("listening", "address", listener.Addr().String(), "version", version.String(), "tls", s.certificate != "", "tokens", config.Gate.Tokens(), "jobs", srv.Stats().Stored)
 	failed := make(chan error, 1)
 	go func() { failed <- srv.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
+	for ctx.Err() == nil {
+		select {
+		case err := <-failed:
+			return err
+		case <-p.hangUps:
+			reload(p.log, config.Gate, srv)
+		case <-ctx.Done():
+		}
 	}
 
 	p.log.Info("draining", "running", srv.Stats().Active)
-	checks.Shutdown()
+	checks.stop(s.drainDelay)
 	deadline, cancel := context.WithTimeout(context.Background(), s.drainTimeout)
 	defer cancel()
 	srv.Shutdown(deadline)
@@ -81,17 +81,11 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	return nil
 }
 
-func (s *settings) startWeb(p *process, flag, text string, handler http.Handler) (*http.Server, error) {
-	address, err := s.resolve(flag, text, false, "it has no authentication, so use a loopback address")
-	if err != nil {
-		return nil, err
+func reload(log *slog.Logger, gate *auth.Gate, srv *server.Server) {
+	if err := gate.Reload(); err != nil {
+		log.Error("not reloaded: the tokens and certificates stay as they were", "error", err)
+		return
 	}
-	listener, err := net.ListenTCP("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("--%s: %w", flag, err)
-	}
-	p.log.Info("serving "+flag, "url", "http://"+listener.Addr().String())
-	web := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute}
-	go func() { _ = web.Serve(listener) }() // it returns when closed
-	return web, nil
+	srv.Jobs().Reload()
+	log.Info("reloaded", "tokens", gate.Tokens())
 }

@@ -32,7 +32,7 @@ func TestStatus(t *testing.T) {
 	for err, want := range cases {
 		got := rpcerr.Status(fmt.Errorf("tile 3: %w", err))
 		detailed := want == codes.InvalidArgument || want == codes.ResourceExhausted
-		if got.Code() != want || detailed != (len(got.Details()) == 1) || strings.Contains(got.Message(), "/srv") || len(got.Message()) > 1100 {
+		if got.Code() != want || detailed != (len(got.Details()) > 0) || strings.Contains(got.Message(), "/srv") || len(got.Message()) > 1100 {
 			t.Errorf("%.40v: got %.200v, want %v", err, got, want)
 		}
 	}

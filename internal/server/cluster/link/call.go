@@ -87,7 +87,7 @@ func refusal(err error) error {
 	}
 	switch answer.ErrorCode {
 	case 10002, 10023, 10026, 10027, 10028, 10047, 10077:
-		return fault.Exhaustedf("", "NATS can store no more (see its max_file_store, the account's limits and its disk): %s", answer.Description)
+		return fault.Shortagef("", "NATS can store no more (see its max_file_store, the account's limits and its disk): %s", answer.Description)
 	case 10005, 10118, 10119: // too few peers are up, or the stream or the consumer is offline
 		return nil
 	case 10039, 10076:
