@@ -53,9 +53,8 @@ func (r *remoteFlags) token() (string, error) {
 		return "", err
 	}
 	for line := range strings.Lines(string(data)) {
-		line = strings.TrimSpace(line)
-		if line != "" && line[0] != '#' {
-			return line, nil
+		if words := strings.Fields(line); len(words) > 0 && words[0][0] != '#' {
+			return words[0], nil
 		}
 	}
 	return "", fmt.Errorf("%s holds no token", r.tokenFile)

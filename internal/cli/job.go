@@ -198,7 +198,7 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 				a.notice(waitingFor)
 			}
 		},
-	}, client.Named(j.label()))
+	}, client.Named(j.label()), client.WaitInLine())
 	if err != nil {
 		return nil, a.blame(j, err)
 	}
