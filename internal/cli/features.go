@@ -11,6 +11,7 @@ import (
 	"github.com/splined/splined/internal/format/vector"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 // readFeatures reads a vector file that goes with a survey in the given system, which may be nil.
@@ -28,7 +29,7 @@ func (a *app) readFeatures(ctx context.Context, path, heightField string, system
 		own = proto.CloneOf(own)
 		own.MetresPerHeightUnit = cmp.Or(own.MetresPerHeightUnit, system.MetresPerHeightUnit)
 		if !crs.Same(own, system) {
-			return nil, fmt.Errorf("the coordinate systems differ: the survey is in %s, but %s is in %s%s", crs.Name(system), path, crs.Name(own), why)
+			return nil, fmt.Errorf("the coordinate systems differ: the survey is in %s, but %s is in %s%s", crs.Name(system), infile.Name(path), crs.Name(own), why)
 		}
 	}
 	features.CRS = system

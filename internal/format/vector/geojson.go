@@ -48,12 +48,12 @@ func (c *collector) readGeoJSON(file io.Reader) error {
 // feature reads an object that is a record, or a collection of them.
 func (g *geoJSON) feature() {
 	var r record
-	if isCollection := g.members(&r); !isCollection {
-		g.err = g.out.add(&r, g.err)
-		if g.err != nil {
-			g.at = len(g.text)
-		}
+	if isCollection := g.members(&r); isCollection {
+		return
 	}
+	err := g.err
+	g.err = nil // it comes back with the feature's number
+	g.stop(g.out.add(&r, err))
 }
 
 // members adds an object's geometry and attributes to r. Members come in any order.
@@ -83,7 +83,9 @@ func (g *geoJSON) members(r *record) (isCollection bool) {
 			g.object(func(name string) { r.attributes = append(r.attributes, attribute{name, g.value()}) })
 		case "crs":
 			g.system()
+			isCollection = isCollection || g.err != nil // no feature is at fault
 		case "arcs":
+			isCollection = true
 			g.stop(convertFirst("TopoJSON", g.out.name))
 		case "paths", "rings":
 			g.stop(convertFirst("Esri JSON", g.out.name))
@@ -233,8 +235,9 @@ func parseSystemName(name string) (*pb.Crs, error) {
 			codes = append(codes, code)
 		}
 	}
-	if len(codes) == 0 {
+	joined := strings.Join(codes, "+")
+	if joined == "" || strings.Trim(joined, "0123456789+ ") != "" {
 		return nil, fmt.Errorf(`the "crs" %.80q is neither an EPSG code nor well-known text`, name)
 	}
-	return crs.Parse(strings.Join(codes, "+"))
+	return crs.Parse(joined)
 }

@@ -29,11 +29,11 @@ func TestRefusals(t *testing.T) {
 		`{"features":[]}`:           "it has no lines or polygons",
 		`{"features":[` + good:      "line 2, column 1: a comma or ] should come, but the file ends",
 		"x,y\n":                     "ogr2ogr converted.gpkg",
-		`{"arcs":[]}`:               "it is TopoJSON",
+		`{"arcs":[]}`:               "a.json: it is TopoJSON",
 		`{"type":"Polygon"}`:        `feature 1: the Polygon has no "coordinates"`,
 		strings.Repeat(`{"a":`, 99): "less deeply nested",
 
-		`{"crs":{"properties":{"name":"ESRI:102003"}},"features":[]}`:     "neither an EPSG code nor",
+		`{"crs":{"properties":{"name":"ESRI:102003"}},"features":[]}`:     `a.json: the "crs" "ESRI:102003" is neither`,
 		feature("", "Point", "[1,2]"):                                     "no lines or polygons (feature 1: points are left out",
 		good + feature("", "LineString", "[[0,0],[1]]"):                   "feature 2: a position must be two or more numbers",
 		good + feature("", "LineString", "[[0,0],[1,null]]"):              "feature 2: line 2, column 91: a number should come",
@@ -70,6 +70,16 @@ func TestMendingGivesNotices(t *testing.T) {
 		"feature 4: a ring with no area is left out", `feature 5: the field "h" is empty, and gives no height`,
 	}; !slices.Equal(notices, want) {
 		t.Errorf("the notices are %q, want %q", notices, want)
+	}
+}
+
+func TestHeightsThatAreAllZeroGiveANotice(t *testing.T) {
+	for coordinates, want := range map[string]bool{"[[0,0,0],[1,1,0]]": true, "[[0,0,0],[1,1,1]]": false, "[[0,0],[1,1]]": false} {
+		noticed := false
+		testkit.Must(Read(t.Context(), save(t, "a.json", feature("", "LineString", coordinates)), Options{Notice: func(string) { noticed = true }}))
+		if noticed != want {
+			t.Errorf("%s: a notice is %v", coordinates, noticed)
+		}
 	}
 }
 
