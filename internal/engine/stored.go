@@ -8,6 +8,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/pkg/parallel"
@@ -33,8 +34,12 @@ type Replay struct {
 
 // Replay settles the output, the raster and the window of a header.
 func (s Stored) Replay(header *pb.FitHeader) (r *Replay, err error) {
+	limit, err := boundary.New(header.GetRaster().GetBoundary())
+	if err != nil {
+		return nil, err
+	}
 	// The cache is the replay's own, so that it goes when the tasks do.
-	s.Surface = s.Surface.WithCache(s.CacheMemory)
+	s.Surface = s.Surface.Within(limit, s.CacheMemory)
 	r = &Replay{stored: s}
 	header = proto.CloneOf(header)
 	header.Crs = s.Surface.Header.Crs

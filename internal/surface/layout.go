@@ -1,6 +1,7 @@
 package surface
 
 import (
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
@@ -14,7 +15,9 @@ type Layout struct {
 	Exclusive bool
 	// Bounds is the box around all regions.
 	Bounds geom.Box
-	tree   *boxtree.Tree
+	// Boundary is nil for a surface that has none. Its tiles show nothing beyond it.
+	Boundary *boundary.Boundary
+	tree     *boxtree.Tree
 }
 
 // NewLayout indexes the regions.
@@ -36,6 +39,9 @@ func (l *Layout) Meeting(window geom.Rect) (tiles []int) {
 	})
 	return tiles
 }
+
+// Excludes reports whether tile i lies beyond the boundary.
+func (l *Layout) Excludes(i int) bool { return l.Boundary.Excludes(l.Regions[i].XY()) }
 
 // Triangles yields the patches of tile i that meet the window, leaving out those that an
 // earlier tile has too. Over all tiles, each patch comes once.

@@ -3,12 +3,14 @@ package surface
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -30,21 +32,30 @@ func (c *Compact) Open(coarsen int, memory int64) (*Surface, error) {
 	if err != nil {
 		return nil, err
 	}
-	decode, err := catalog.Of(options).Decoder(&scheme.Stored{Options: options, Shared: c.Shared, Coarsen: coarsen})
+	layout, shared := NewLayout(c.Regions, c.Plan.Exclusive), c.Shared
+	if slices.Contains(c.Plan.GetHeader().GetLines(), pb.LineKind_LINE_KIND_BOUNDARY) {
+		if layout.Boundary, shared, err = boundary.Restore(shared); err != nil {
+			return nil, err
+		}
+	}
+	decode, err := catalog.Of(options).Decoder(&scheme.Stored{Options: options, Shared: shared, Coarsen: coarsen})
 	if err != nil {
 		return nil, err
 	}
 	header := proto.CloneOf(c.Plan.Header)
 	header.Options = options
-	return New(header, NewLayout(c.Regions, c.Plan.Exclusive), func(_ context.Context, i int) (tile.Tile, error) {
+	return New(header, layout, func(_ context.Context, i int) (tile.Tile, error) {
 		data, err := c.Read(i)
 		if err != nil {
 			return nil, err
+		}
+		if len(data) == 0 && layout.Excludes(i) {
+			return boundary.Outside, nil
 		}
 		t, err := decode(data)
 		if err != nil {
 			return nil, fmt.Errorf("tile %d is damaged: %w", i, err)
 		}
-		return t, nil
+		return layout.Boundary.Limit(t), nil
 	}, memory), nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/resource/cache"
 	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
@@ -46,6 +47,20 @@ func New(header *pb.FitHeader, layout *Layout, load Loader, memory int64) *Surfa
 
 // WithCache returns the same surface with a cache of its own.
 func (s *Surface) WithCache(memory int64) *Surface { return New(s.Header, s.Layout, s.Load, memory) }
+
+// Within returns the part of the surface inside one more boundary, with a cache of its own.
+func (s *Surface) Within(b *boundary.Boundary, memory int64) *Surface {
+	return New(s.Header, s.Layout, func(ctx context.Context, i int) (tile.Tile, error) {
+		if b.Excludes(s.Regions[i].XY()) {
+			return boundary.Outside, nil
+		}
+		t, err := s.Load(ctx, i)
+		return b.Limit(t), err
+	}, memory)
+}
+
+// Shows reports whether p lies in the window and inside the boundary.
+func (s *Surface) Shows(p geom.Point) bool { return s.Window.Contains(p) && s.Boundary.Contains(p) }
 
 // Tile returns tile i.
 func (s *Surface) Tile(ctx context.Context, i int) (tile.Tile, error) {

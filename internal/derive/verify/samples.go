@@ -79,7 +79,7 @@ func (e *Errors) AtPoints(ctx context.Context, on *query.Evaluator, read func(co
 			samples = b.Extra[0]
 		}
 		for i, sample := range samples {
-			if at := (geom.Point3{X: b.X[i], Y: b.Y[i], Z: b.Z[i]}); !math.IsNaN(sample) && on.Surface.Window.Contains(at.XY()) {
+			if at := (geom.Point3{X: b.X[i], Y: b.Y[i], Z: b.Z[i]}); !math.IsNaN(sample) && on.Surface.Shows(at.XY()) {
 				e.add(at, sample, answers[0][i])
 			}
 		}
@@ -130,7 +130,7 @@ func (e *Errors) inBand(ctx context.Context, on *query.Evaluator, grid geom.Grid
 					fitted = block.Float64Samples[row*w.Columns+column]
 				}
 				switch p := grid.Centre(w.Column+column, band.Row+w.Row+row); {
-				case !on.Surface.Window.Contains(p):
+				case !on.Surface.Shows(p):
 				case !math.IsNaN(sample):
 					e.add(geom.Point3{X: p.X, Y: p.Y, Z: sample}, sample, fitted)
 				case !math.IsNaN(fitted):

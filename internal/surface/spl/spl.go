@@ -22,10 +22,21 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
+	"slices"
+
+	pb "github.com/splined/splined/gen/splined/v1"
 )
 
-// Version is the newest format that this program reads, and the one that it writes.
-const Version = 1
+// Version is the newest format that this program reads.
+const Version = 2
+
+// versionFor returns the oldest format that can hold a surface, so that older programs read all that they can.
+func versionFor(h *pb.FitHeader) uint32 {
+	if slices.ContainsFunc(h.GetLines(), func(kind pb.LineKind) bool { return kind != pb.LineKind_LINE_KIND_SOFT_LINES }) {
+		return 2
+	}
+	return 1
+}
 
 const (
 	// The last four bytes of the magic show a transfer that changed line ends.

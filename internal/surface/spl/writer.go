@@ -34,7 +34,7 @@ func NewWriter(out io.Writer, plan *pb.Plan) (*Writer, error) {
 	if h := w.plan.Header; h != nil {
 		h.Output, h.TilePoints, h.Workers, h.Memory = 0, 0, 0, 0
 	}
-	return w, w.write(appendChecksum(binary.LittleEndian.AppendUint32([]byte(magic), Version)))
+	return w, w.write(appendChecksum(binary.LittleEndian.AppendUint32([]byte(magic), versionFor(plan.GetHeader()))))
 }
 
 func (w *Writer) write(data []byte) error {

@@ -4,6 +4,7 @@ package boundary
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
@@ -67,9 +68,10 @@ func New(message *pb.Features) (*Boundary, error) {
 }
 
 // Store puts polygons before the shared bytes of a scheme.
-func Store(polygons *pb.Features, shared []byte) ([]byte, error) {
-	stored, err := proto.MarshalOptions{Deterministic: true}.MarshalAppend(binary.AppendUvarint(nil, uint64(proto.Size(polygons))), polygons)
-	return append(stored, shared...), err
+func Store(polygons *pb.Features, shared []byte) []byte {
+	bare := &pb.Features{Numbers: polygons.Numbers, PathCounts: polygons.PathCounts, Kinds: polygons.Kinds, VertexCounts: polygons.VertexCounts, X: polygons.X, Y: polygons.Y}
+	stored, _ := proto.Marshal(bare) // only a name could be wrong
+	return slices.Concat(binary.AppendUvarint(nil, uint64(len(stored))), stored, shared)
 }
 
 // Restore is the inverse of Store.
