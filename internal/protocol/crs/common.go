@@ -2,12 +2,13 @@ package crs
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 )
 
-// A .prj must spell a system out, so the ones that terrain commonly comes in are
-// defined here. A test compares each with GDAL's.
+// The systems that terrain commonly comes in have names here. They are stored as their codes alone,
+// and are recognised by their figures under any name.
 
 var (
 	grs80         = ellipsoid{"GRS 1980", 6378137, 298.257222101}
@@ -53,78 +54,96 @@ var commonDatums = []struct {
 // utmZones are runs of zones with consecutive codes.
 var utmZones = []struct {
 	base, code, first, last int
-	south                   bool
 	name                    string
 }{
-	{4326, 32601, 1, 60, false, "UTM zone %dN"}, {4326, 32701, 1, 60, true, "UTM zone %dS"},
-	{4269, 26901, 1, 23, false, "UTM zone %dN"}, {4267, 26701, 1, 22, false, "UTM zone %dN"},
-	{4152, 3740, 10, 19, false, "UTM zone %dN"}, {6318, 6330, 1, 19, false, "UTM zone %dN"},
-	{4617, 3154, 7, 10, false, "UTM zone %dN"}, {4617, 2955, 11, 13, false, "UTM zone %dN"},
-	{4617, 3158, 14, 16, false, "UTM zone %dN"}, {4617, 2958, 17, 21, false, "UTM zone %dN"},
-	{4258, 25828, 28, 37, false, "UTM zone %dN"}, {4230, 23028, 28, 38, false, "UTM zone %dN"},
-	{4283, 28348, 48, 58, true, "MGA zone %d"}, {7844, 7846, 46, 59, true, "MGA zone %d"},
-	{4674, 31965, 11, 22, false, "UTM zone %dN"}, {4674, 31977, 17, 25, true, "UTM zone %dS"},
+	{4326, 32601, 1, 60, "UTM zone %dN"}, {4326, 32701, 1, 60, "UTM zone %dS"},
+	{4269, 26901, 1, 23, "UTM zone %dN"}, {4267, 26701, 1, 22, "UTM zone %dN"},
+	{4152, 3740, 10, 19, "UTM zone %dN"}, {6318, 6330, 1, 19, "UTM zone %dN"},
+	{4617, 3154, 7, 10, "UTM zone %dN"}, {4617, 2955, 11, 13, "UTM zone %dN"},
+	{4617, 3158, 14, 16, "UTM zone %dN"}, {4617, 2958, 17, 21, "UTM zone %dN"},
+	{4258, 25828, 28, 37, "UTM zone %dN"}, {4230, 23028, 28, 38, "UTM zone %dN"},
+	{4283, 28348, 48, 58, "MGA zone %d"}, {7844, 7846, 46, 59, "MGA zone %d"},
+	{4674, 31965, 11, 22, "UTM zone %dN"}, {4674, 31977, 17, 25, "UTM zone %dS"},
 }
 
 var nationalGrids = []struct {
 	code, base int
 	name       string
-	method     *method
-	// parameters are latitude, longitude, scale, easting, northing, parallels and angles.
-	parameters parameters
 }{
-	{2154, 4171, "Lambert-93", lambertConic, parameters{46.5, 3, 1, 700000, 6600000, 49, 44}},
-	{2193, 4167, "New Zealand Transverse Mercator 2000", transverseMercator, parameters{0, 173, 0.9996, 1600000, 10000000}},
-	{27700, 4277, "British National Grid", transverseMercator, parameters{49, -2, 0.9996012717, 400000, -100000}},
-	{2157, 4173, "Irish Transverse Mercator", transverseMercator, parameters{53.5, -8, 0.99982, 600000, 750000}},
-	{28992, 4289, "RD New", obliqueStereographic, parameters{52.1561605555556, 5.38763888888889, 0.9999079, 155000, 463000}},
-	{2056, 4150, "LV95", obliqueMercator, parameters{46.9524055555556, 7.43958333333333, 1, 2600000, 1200000, 0, 0, 90, 90}},
-	{3006, 4619, "SWEREF99 TM", transverseMercator, parameters{0, 15, 0.9996, 500000}},
-	{3067, 4258, "TM35FIN(E,N)", transverseMercator, parameters{0, 27, 0.9996, 500000}},
-	{3301, 4180, "Estonian Coordinate System of 1997", lambertConic, parameters{57.5175539305556, 24, 1, 500000, 6375000, 59.3333333333333, 58}},
-	{3794, 4765, "Slovene National Grid", transverseMercator, parameters{0, 15, 0.9999, 500000, -5000000}},
-	{3763, 4258, "Portugal TM06", transverseMercator, parameters{39.6682583333333, -8.13310833333333, 1}},
-	{3812, 4258, "Belgian Lambert 2008", lambertConic, parameters{50.797815, 4.35921583333333, 1, 649328, 665262, 49.8333333333333, 51.1666666666667}},
-	{31287, 4312, "Austria Lambert", lambertConic, parameters{47.5, 13.3333333333333, 1, 400000, 400000, 49, 46}},
-	{31467, 4314, "3-degree Gauss-Kruger zone 3", transverseMercator, parameters{0, 9, 1, 3500000}},
-	{31468, 4314, "3-degree Gauss-Kruger zone 4", transverseMercator, parameters{0, 12, 1, 4500000}},
-	{3035, 4258, "LAEA Europe", lambertAzimuthal, parameters{52, 10, 1, 4321000, 3210000}},
-	{5070, 4269, "Conus Albers", albers, parameters{23, -96, 1, 0, 0, 29.5, 45.5}},
-	{6350, 6318, "Conus Albers", albers, parameters{23, -96, 1, 0, 0, 29.5, 45.5}},
-	{3005, 4269, "BC Albers", albers, parameters{45, -126, 1, 1000000, 0, 50, 58.5}},
-	{3979, 4617, "Canada Atlas Lambert", lambertConic, parameters{49, -95, 1, 0, 0, 49, 77}},
-	{3577, 4283, "Australian Albers", albers, parameters{0, 132, 1, 0, 0, -18, -36}},
-	{3031, 4326, "Antarctic Polar Stereographic", polarStereographic, parameters{-71, 0, 1}},
-	{3413, 4326, "NSIDC Sea Ice Polar Stereographic North", polarStereographic, parameters{70, -45, 1}},
-	{3857, 4326, "Pseudo-Mercator", webMercator, parameters{0, 0, 1}},
-	{3395, 4326, "World Mercator", mercator, parameters{0, 0, 1}},
+	{2154, 4171, "Lambert-93"},
+	{2193, 4167, "New Zealand Transverse Mercator 2000"},
+	{27700, 4277, "British National Grid"},
+	{2157, 4173, "Irish Transverse Mercator"},
+	{28992, 4289, "RD New"},
+	{2056, 4150, "LV95"},
+	{3006, 4619, "SWEREF99 TM"},
+	{3067, 4258, "TM35FIN(E,N)"},
+	{3301, 4180, "Estonian Coordinate System of 1997"},
+	{3794, 4765, "Slovene National Grid"},
+	{3763, 4258, "Portugal TM06"},
+	{3812, 4258, "Belgian Lambert 2008"},
+	{31287, 4312, "Austria Lambert"},
+	{31467, 4314, "3-degree Gauss-Kruger zone 3"},
+	{31468, 4314, "3-degree Gauss-Kruger zone 4"},
+	{3035, 4258, "LAEA Europe"},
+	{5070, 4269, "Conus Albers"},
+	{6350, 6318, "Conus Albers"},
+	{3005, 4269, "BC Albers"},
+	{3979, 4617, "Canada Atlas Lambert"},
+	{3577, 4283, "Australian Albers"},
+	{3031, 4326, "Antarctic Polar Stereographic"},
+	{3413, 4326, "NSIDC Sea Ice Polar Stereographic North"},
+	{3857, 4326, "Pseudo-Mercator"},
+	{3395, 4326, "World Mercator"},
 }
 
-func commonSystems(yield func(system) bool) {
-	for _, d := range commonDatums {
-		if !yield(system{name: d.name, code: d.code, geographic: true, base: completed(geodetic{code: d.code}), parameters: unset, unit: 1}) {
-			return
+// commonCodes yields the common projections of a geographic system, with their names.
+func commonCodes(base int) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for _, z := range utmZones {
+			for zone := z.first; z.base == base && zone <= z.last; zone++ {
+				if !yield(z.code+zone-z.first, fmt.Sprintf(z.name, zone)) {
+					return
+				}
+			}
 		}
-	}
-	projected := func(code, baseCode int, name string, m *method, p parameters) bool {
-		base := completed(geodetic{code: baseCode})
-		if !strings.HasPrefix(name, base.name) {
-			name = base.name + " / " + name
-		}
-		return yield(system{name: name, code: code, base: base, method: m, parameters: p, unit: 1})
-	}
-	for _, z := range utmZones {
-		for zone := z.first; zone <= z.last; zone++ {
-			if !projected(z.code+zone-z.first, z.base, fmt.Sprintf(z.name, zone), transverseMercator, utm(zone, z.south)) {
+		for _, g := range nationalGrids {
+			if g.base == base && !yield(g.code, g.name) {
 				return
 			}
 		}
 	}
-	for _, g := range nationalGrids {
-		if !projected(g.code, g.base, g.name, g.method, g.parameters) {
-			return
+}
+
+// commonName returns "" for a projected system that is not a common one.
+func commonName(s system) string {
+	for code, name := range commonCodes(s.base.code) {
+		if code == s.code && strings.HasPrefix(name, s.base.name) {
+			return name
+		} else if code == s.code {
+			return s.base.name + " / " + name
 		}
 	}
+	return ""
+}
+
+func withCommonNames(g geodetic) geodetic {
+	for _, d := range commonDatums {
+		if d.code == g.code {
+			g.name, g.datum, g.ellipsoid = d.name, d.datum, d.ellipsoid
+		}
+	}
+	return g
+}
+
+// commonDatumCode knows the short names of ArcInfo, and those that EPSG has since changed.
+func commonDatumCode(name string) int {
+	for _, d := range commonDatums {
+		if nameKey(name) == nameKey(d.datum) || slices.Contains(strings.Fields(d.aliases), foldDatum(name)) {
+			return d.datumCode
+		}
+	}
+	return 0
 }
 
 // utm returns the parameters of a zone, in metres.
@@ -134,20 +153,4 @@ func utm(zone int, south bool) parameters {
 		p[northing] = 10000000
 	}
 	return p
-}
-
-// completed fills in a geographic system whose code or datum is a common one.
-func completed(g geodetic) geodetic {
-	name := foldDatum(g.datum)
-	for _, d := range commonDatums {
-		match := g.code == d.code || g.code == 0 && g.datumCode == d.datumCode
-		// Folding would take CH1903 for CH1903+.
-		if g.code == 0 && g.datumCode == 0 && name != "" && strings.HasSuffix(g.datum, "+") == strings.HasSuffix(d.datum, "+") {
-			match = name == fold(d.datum) || slices.Contains(strings.Fields(d.aliases), name)
-		}
-		if match && g.primeMeridian == 0 && (g.code != 0 || g.semiMajor == 0 || g.sameShape(d.ellipsoid)) {
-			return geodetic{code: d.code, datumCode: d.datumCode, name: d.name, datum: d.datum, ellipsoid: d.ellipsoid, toWGS84: g.toWGS84}
-		}
-	}
-	return g
 }

@@ -1,5 +1,5 @@
-// Package crs carries a coordinate reference system between file formats. It never
-// reprojects.
+// Package crs carries a coordinate reference system between file formats, compares systems,
+// and measures the ground in them. It never reprojects.
 //
 // A *pb.Crs from this package holds the shortest description that loses nothing: an
 // EPSG code, or else the input's own GeoTIFF keys or well-known text. Beside a code,
@@ -11,8 +11,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-
-	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 )
@@ -39,8 +37,8 @@ func Parse(text string) (*pb.Crs, error) {
 
 // FromEPSG returns the geographic, projected or compound system with the given code.
 func FromEPSG(code int) (*pb.Crs, error) {
-	if horizontal, vertical, ok := splitCompound(code); ok {
-		return fromCodes(horizontal, &vertical)
+	if e, ok := first(compoundTable, codeKey(code)); ok {
+		return fromCodes(integer(e.detail), new(e.field(0)))
 	}
 	return fromCodes(code, nil)
 }
@@ -51,43 +49,12 @@ func fromCodes(horizontal int, verticalCode *int) (*pb.Crs, error) {
 		return nil, fmt.Errorf("EPSG:%d is no geographic or projected system known here; give its well-known text instead", horizontal)
 	}
 	if verticalCode != nil {
-		unit := unitOfCode(verticalCodes, *verticalCode)
-		if unit == 0 {
-			return nil, fmt.Errorf("EPSG:%d is no vertical system known here", *verticalCode)
+		s.vertical = vertical{code: *verticalCode}.settled()
+		if s.vertical.unit == 0 {
+			return nil, fmt.Errorf("EPSG:%d is no vertical system known here; for heights above the ellipsoid, write +4979", *verticalCode)
 		}
-		s.vertical = vertical{code: *verticalCode, unit: unit}
 	}
 	return s.byCode(), nil
-}
-
-// WithHeightUnit returns c with heights in the named unit, such as "ft" or "metre".
-// It returns c itself if the name is not a unit of length or c has a vertical system.
-func WithHeightUnit(c *pb.Crs, name string) *pb.Crs {
-	unit, s := unitByName(name), describe(c)
-	if unit == 0 || s.vertical.unit != 0 || near(unit, s.heightUnit(), feetAlike) {
-		return c
-	}
-	s.vertical.unit = unit
-	if c == nil {
-		return s.withUnits(&pb.Crs{})
-	}
-	return s.withUnits(proto.CloneOf(c))
-}
-
-// Same reports whether coordinates in a and in b can be mixed, however each was
-// written down. A vertical system that only one of them names is no difference.
-func Same(a, b *pb.Crs) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	if proto.Equal(a, b) {
-		return true
-	}
-	s, t := describe(a), describe(b)
-	if s.vertical.code != 0 && t.vertical.code != 0 && s.vertical.code != t.vertical.code {
-		return false
-	}
-	return near(s.heightUnit(), t.heightUnit(), feetAlike) && s.sameHorizontal(t)
 }
 
 // Name returns a short name for people, such as "EPSG:2154 (RGF93 v1 / Lambert-93)", or "none".
@@ -110,32 +77,32 @@ func Name(c *pb.Crs) string {
 	return fmt.Sprintf("%s (%s)", code, name)
 }
 
-// HeightUnit returns the symbol of the unit of height, "m" or "ft", or "" for any other or none.
-func HeightUnit(c *pb.Crs) string {
-	switch unit := describe(c).heightUnit(); {
-	case c != nil && unit == 1:
-		return "m"
-	case near(unit, foot, feetAlike):
-		return "ft"
-	}
-	return ""
-}
+// InGrads reports whether longitudes and latitudes are in grads, of which a turn has 400.
+func InGrads(c *pb.Crs) bool { return c.GetGeographic() && describe(c).base.grads }
 
 // describe gathers all that is known about c.
 func describe(c *pb.Crs) system {
 	s := keysOf(c).system()
-	if parsed, err := parseSystem(c.GetWkt()); err == nil {
-		s = parsed
-	} else if c.GetEpsg() != 0 {
-		heights := s.vertical
-		var known bool
-		s, known = lookUp(int(c.GetEpsg()))
-		if !known {
-			s = system{code: int(c.GetEpsg()), geographic: c.GetGeographic()}
+	if c.GetWkt() != "" {
+		if parsed, err := parseSystem(c.GetWkt()); err == nil {
+			s = parsed
 		}
-		s.vertical = heights
+	}
+	if c.GetEpsg() != 0 {
+		known, ok := lookUp(int(c.GetEpsg()))
+		if c.GetWkt() != "" {
+			known.name = cmp.Or(s.name, known.name)
+		}
+		known.vertical = s.vertical
+		if ok || c.GetWkt() == "" {
+			s = known
+		}
 	}
 	s.geographic = s.geographic || c.GetGeographic()
+	s.vague = s.vague && !s.geographic
+	if s.vague && c.GetMetresPerUnit() != 0 {
+		s.unit = c.GetMetresPerUnit()
+	}
 	s.unit = cmp.Or(s.unit, c.GetMetresPerUnit(), 1)
 	s.vertical.unit = cmp.Or(s.vertical.unit, c.GetMetresPerHeightUnit())
 	return s

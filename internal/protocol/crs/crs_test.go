@@ -7,6 +7,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/pkg/core/bezier"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 const (
@@ -44,7 +46,7 @@ func TestKindsAndUnitsSurviveEveryForm(t *testing.T) {
 		{"EPSG:4269+EPSG:6360", "EPSG:4269+6360 (NAD83)", true, 0, 1200.0 / 3937},
 		{"EPSG:7415", "EPSG:28992+5709 (Amersfoort / RD New)", false, 0, 0},
 		{esriUTM, "EPSG:32602 (WGS 84 / UTM zone 2N)", false, 0, 0},
-		{esriUTM + "," + heightsInFeet, "EPSG:32602 (WGS 84 / UTM zone 2N)", false, 0, 0.3048},
+		{esriUTM + "," + heightsInFeet, "EPSG:32602+8228 (WGS 84 / UTM zone 2N)", false, 0, 0.3048},
 		{siteGrid, `Site "A"`, false, 1200.0 / 3937, 0},
 		{strings.Replace(siteGrid, "Lambert_Conformal_Conic_2SP", "Bonne", 1), `Site "A"`, false, 1200.0 / 3937, 0},
 	} {
@@ -109,7 +111,7 @@ func TestAHeightUnitIsKeptOnlyWhereItSaysSomething(t *testing.T) {
 	for _, c := range []struct {
 		system, unit string
 		want         float64
-	}{{"EPSG:32633", "ft", 0.3048}, {"EPSG:32633", "meters", 0}, {"EPSG:2927", "ft", 0}, {"EPSG:2927", "m", 1}, {"EPSG:32633+5703", "ft", 0}, {"EPSG:4326", "K", 0}} {
+	}{{"EPSG:32633", "ft", 0.3048}, {"EPSG:32633", "meters", 0}, {"EPSG:2927", "ft", 0}, {"EPSG:2927", "m", 1}, {"EPSG:32633+5703", "ft", 0.3048}, {"EPSG:32633+5715", "mm", 0.001}, {"EPSG:4326", "K", 0}} {
 		got := FromGeoKeys(ToGeoKeys(WithHeightUnit(parse(t, c.system), c.unit)))
 		if got.MetresPerHeightUnit != c.want {
 			t.Errorf("%+v: got %v", c, got)
@@ -121,7 +123,7 @@ func TestBadTextIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"Lambert":                  "write EPSG:2154",
 		"EPSG:99":                  "EPSG:99 is no geographic or projected system",
-		"EPSG:2154+4326":           "no vertical system",
+		"EPSG:2154+2154":           "no vertical system",
 		esriUTM[:200]:              "at byte",
 		`THING["x"]`:               "names no coordinate system",
 		strings.Repeat("A[", 1000): "nested too deeply",
@@ -145,7 +147,100 @@ func FuzzPRJ(f *testing.F) {
 			if _, err := proto.Marshal(c); err != nil || strings.ContainsAny(Name(c), "\n\x1b") {
 				t.Fatalf("%v is not fit to store and show: %v", c, err)
 			}
-			PRJ(c)
+			PRJ(Horizontal(c))
+			GroundOf(Join(c, WithHeightUnit(c, "mm"))).Metres(geom.Point{})
+			Difference(c, &pb.Crs{Epsg: 2263})
+			Distorts(c)
 		}
 	})
+}
+
+func keyed(pairs ...uint16) *pb.Crs {
+	directory := []uint16{1, 1, 0, uint16(len(pairs)/2 + 1), keyModel, 0, 1, modelProjected}
+	for ; len(pairs) > 0; pairs = pairs[2:] {
+		directory = append(directory, pairs[0], 0, 1, pairs[1])
+	}
+	return FromGeoKeys(GeoKeys{Directory: directory})
+}
+
+func TestADifferenceIsNamed(t *testing.T) {
+	code := func(text string) *pb.Crs { return parse(t, "EPSG:"+text) }
+	prj := func(text string) *pb.Crs {
+		c, err := FromPRJ(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return c
+	}
+	for i, c := range []struct {
+		a, b *pb.Crs
+		want string
+	}{
+		{code("26910"), keyed(3072, 26910, 4099, 9002), "unit of height differs: metre against foot"},
+		{code("26910"), code("32610"), "datum differs"},
+		{code("2056"), code("21781"), "datum differs"},
+		{code("26910"), code("26911"), "central_meridian differs: -123 against -117"},
+		{code("32633"), code("32733"), "false_northing differs"},
+		{code("32633"), code("3857"), "projection differs"},
+		{code("5513"), code("5514"), "projection differs"},
+		{code("32633"), code("4326"), "unit of x and y differs: metre against degree"},
+		{code("32633+5714"), code("32633+5715"), "depths"},
+		{code("32633"), code("32633+5715"), "depths"},
+		{code("32633+4979"), code("32633+3855"), "vertical datum differs: the ellipsoid against EPSG:3855"},
+		{code("3067"), code("25835"), ""},
+		{code("4326"), code("4979"), ""},
+		{code("32633+4326"), keyed(3072, 32633, 4096, 5030), ""},
+		{code("26910+5703"), keyed(3072, 26910, 4096, 5103), ""},
+		{code("2927+6360"), keyed(3072, 2927, 4096, 5703, 4099, 9003), ""},
+		{code("2285"), keyed(3072, 32148, 3076, 9003, 4096, 5703, 4099, 9003), ""},
+		{code("2927"), keyed(3072, 32767, 3076, 9003), ""},
+		{code("26910"), keyed(3072, 32767, 3076, 9003), "unit of x and y differs"},
+		{code("2286"), prj("Projection STATEPLANE\nFipszone 4602\nDatum NAD83\nUnits FEET"), ""},
+		{code("26949"), prj("Projection STATEPLANE\nFipszone 202\nDatum NAD83\nUnits METERS"), ""},
+		{code("2285"), prj("Projection STATEPLANE\nFipszone 4602\nDatum NAD83\nUnits FEET"), "differs"},
+	} {
+		got, back := Difference(c.a, c.b), Difference(c.b, c.a)
+		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") || (back == "") != (got == "") {
+			t.Errorf("%d: got %q and %q, want %q", i, got, back, c.want)
+		}
+	}
+}
+
+func TestAGivenSystemAddsWhatIsLacking(t *testing.T) {
+	for i, c := range []struct {
+		own         *pb.Crs
+		given, want string
+		height      float64
+	}{
+		{keyed(3072, 26915), "EPSG:26915+6360", "EPSG:26915+6360", surveyFoot},
+		{keyed(3072, 26910, 4099, 9002), "EPSG:26910", "EPSG:26910 ", foot},
+		{keyed(3072, 26910, 4099, 9002), "EPSG:26910+8228", "EPSG:26910+8228", foot},
+		{keyed(3072, 32767, 3076, 9003), "EPSG:2927", "EPSG:2927", surveyFoot},
+		{keyed(4096, 5715), "EPSG:32633", "EPSG:32633+5715", 1},
+		{keyed(4096, 5703), siteGrid, `Site "A"`, 1},
+		{parse(t, `LOCAL_CS["ALBERS",UNIT["metre",1]]`), "EPSG:5070", "EPSG:5070", 1},
+		{keyed(3072, 26910, 4099, 9002), "EPSG:26910+5703", "unit of height", 0},
+		{keyed(3072, 26910), "EPSG:26911", "central_meridian", 0},
+	} {
+		got, difference := Complete(c.own, parse(t, c.given))
+		if c.height == 0 && !strings.Contains(difference, c.want) ||
+			c.height != 0 && (difference != "" || !strings.HasPrefix(Name(got), c.want) || GroundOf(got).heightUnit != c.height) {
+			t.Errorf("%d: got %v, %q", i, got, difference)
+		}
+	}
+}
+
+func TestDepthsAndTurnedAxes(t *testing.T) {
+	const esriDepth = `,VERTCS["Chart",VDATUM["Harbour"],PARAMETER["Direction",-1.0],UNIT["Meter",1.0]]`
+	for text, want := range map[string]geom.Point{
+		"EPSG:32633+5715": {X: -1, Y: -2}, esriUTM + esriDepth: {X: -1, Y: -2}, "EPSG:2053+5715": {X: 1, Y: 2},
+		"EPSG:5513": {X: -2, Y: -1}, "EPSG:5514": {X: 1, Y: 2}, "EPSG:3052": {X: -1, Y: 2},
+	} {
+		c := parse(t, text)
+		for _, c := range []*pb.Crs{c, FromGeoKeys(ToGeoKeys(c)), parse(t, PRJ(c))} {
+			if got := GroundOf(c).Slopes(geom.Point{}, bezier.Jet{DX: 1, DY: 2}).Gradient(); got != want {
+				t.Errorf("%v: got %v, want %v", c, got, want)
+			}
+		}
+	}
 }

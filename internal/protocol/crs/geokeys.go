@@ -27,10 +27,10 @@ func FromGeoKeys(g GeoKeys) *pb.Crs {
 	switch {
 	case s.code != 0:
 		maps.DeleteFunc(keys, func(key int, _ keyValue) bool { return key < keyVertical })
-		if s.vertical.code == 0 && s.vertical.datumCode == 0 && s.vertical.name == "" {
+		if !s.vertical.named() {
 			return s.withUnits(c)
 		}
-	case !s.geographic && s.unit == 1 && s.heightUnit() == 1 && keys.code(keyProjected)+keys.code(keyProjection)+keys.code(keyTransform) == 0:
+	case s.vague && s.unit == 1 && s.heightUnit() == 1 && !s.vertical.named():
 		return nil
 	}
 	delete(keys, keyRasterType)
@@ -48,6 +48,7 @@ func ToGeoKeys(c *pb.Crs) GeoKeys {
 	if len(keys) > 0 {
 		revision = int(c.GetGeoKeys()[2])
 	}
+	maps.DeleteFunc(keys, func(key int, _ keyValue) bool { return key >= keyVertical })
 	switch {
 	case s.code != 0 && s.geographic:
 		keys.setShort(keyModel, modelGeographic)
@@ -55,6 +56,10 @@ func ToGeoKeys(c *pb.Crs) GeoKeys {
 	case s.code != 0:
 		keys.setShort(keyModel, modelProjected)
 		keys.setCode(keyProjected, s.code)
+	case keys.code(keyProjected) != 0 && s.defined() && s.method.transform != 0:
+		// From revision 1 on, GDAL would let the code win over the unit that the keys give it.
+		keys = keySet{}
+		keys.addDefinition(s)
 	case len(keys) > 0:
 	case s.defined() && (s.geographic || s.method.transform != 0):
 		keys.addDefinition(s)
@@ -66,13 +71,10 @@ func ToGeoKeys(c *pb.Crs) GeoKeys {
 	default:
 		keys.addUnit(s.unit)
 	}
-	if _, has := keys[keyVertical]; !has && s.vertical.unit != 0 {
-		if s.vertical.code != 0 || s.vertical.name != "" {
-			keys.addVertical(s.vertical)
-			revision = revisionWithHeights
-		} else {
-			keys.setCode(keyVerticalUnit, unitCode(s.vertical.unit))
-		}
+	// GDAL would make a compound system of a unit that says nothing new.
+	if s.vertical.named() || s.heightUnit() != s.unit {
+		keys.addVertical(s.vertical)
+		revision = revisionWithHeights
 	}
 	keys.setShort(keyRasterType, pixelIsArea)
 	return keys.encode(revision)
@@ -88,8 +90,10 @@ func (k keySet) system() system {
 	} else {
 		k.readProjection(&s)
 	}
-	s.vertical = vertical{name: k[keyVerticalName].text, code: k.code(keyVertical), datumCode: k.code(keyVerticalDatum)}
-	s.vertical.unit = cmp.Or(lengthUnits[k.code(keyVerticalUnit)], unitOfCode(verticalCodes, s.vertical.code))
+	s.vague = !s.geographic && !projected
+	s.vertical = vertical{
+		name: k[keyVerticalName].text, code: k.code(keyVertical), datumCode: k.code(keyVerticalDatum), unit: lengthUnits[k.code(keyVerticalUnit)],
+	}.settled()
 	return s
 }
 
@@ -103,15 +107,19 @@ func (k keySet) readProjection(s *system) {
 		s.code = 0 // The keys override the code's unit, so it is another system.
 	}
 	s.name = cmp.Or(cited(k[keyCitation].text, "PCS Name"), cited(k[keyProjectedName].text, "PCS Name"), known.name)
+	s.axes = known.axes
 	switch projection := k.code(keyProjection); {
 	case known.defined():
-		s.base, s.method, s.parameters = known.base, known.method, known.parameters.inUnit(s.unit)
+		s.base, s.method, s.parameters = known.base, known.method, known.parameters.inUnit(s.unit/known.unit)
 	case projection > 16000 && projection <= 16160 && projection%100 <= 60:
 		s.method, s.parameters = transverseMercator, utm(projection%100, projection > 16100).inUnit(s.unit)
 	default:
 		s.method = methodByTransform(k.code(keyTransform))
 		if _, has := k.double(spellings[parallel1].keys...); has && s.method == mercator {
 			s.method = mercatorParallel
+		}
+		if s.method == southOriented {
+			s.axes = "ws"
 		}
 		if s.method != nil {
 			for _, slot := range s.method.slots {
@@ -126,7 +134,8 @@ func (k keySet) readProjection(s *system) {
 func (k keySet) geodetic() geodetic {
 	citation := k[keyGeographicName].text
 	g := geodetic{code: k.code(keyGeographic), datumCode: k.code(keyDatum), name: cited(citation, "GCS Name")}
-	if unit := k.code(keyAngleUnit); unit != 0 && unit != unitDegree && unit != 9122 {
+	g.grads = k.code(keyAngleUnit) == unitGrad
+	if unit := k.code(keyAngleUnit); unit != 0 && unit != unitDegree && unit != 9122 && !g.grads {
 		return g
 	}
 	g.ellipsoid = ellipsoids[k.code(keyEllipsoid)]
@@ -199,10 +208,10 @@ func (k keySet) addUnit(metres float64) {
 func (k keySet) addVertical(v vertical) {
 	k.setCode(keyVertical, v.code)
 	k.setText(keyVerticalName, v.name)
-	if v.code == 0 {
+	if v.code == 0 && v.datumCode != ellipsoidal {
 		k.setCode(keyVerticalDatum, v.datumCode)
 	}
-	if v.unit != unitOfCode(verticalCodes, v.code) {
+	if v.unit != (vertical{code: v.code}).settled().unit {
 		k.setCode(keyVerticalUnit, unitCode(v.unit))
 	}
 }

@@ -40,6 +40,7 @@ const (
 	pixelIsArea     = 1
 	pixelIsPoint    = 2
 	unitDegree      = 9102
+	unitGrad        = 9105
 	userDefined     = 32767
 
 	// GDAL reports a vertical system only from this minor revision on.

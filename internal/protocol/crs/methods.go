@@ -93,25 +93,37 @@ var (
 	lambertAzimuthal     = &method{"Lambert_Azimuthal_Equal_Area", "", 10, centre}
 	obliqueStereographic = &method{"Oblique_Stereographic", "doublestereographic", 16, scaledOrigin}
 	obliqueMercator      = &method{"Hotine_Oblique_Mercator_Azimuth_Center", "hotineobliquemercatorvariantb", 9815, oblique}
-	polarStereographic   = &method{"Polar_Stereographic", "polarstereographicvarianta polarstereographicvariantb", 15, slices.Concat([]slot{
+	polarStereographic   = &method{"Polar_Stereographic", "polarstereographicvarianta polarstereographicvariantb stereographicnorthpole stereographicsouthpole", 15, slices.Concat([]slot{
 		{latitude, "latitude_of_origin", 3081}, {longitude, "central_meridian", 3095}, {scale, "scale_factor", 3092}}, falseOrigin)}
-	mercator         = &method{"Mercator_1SP", "mercatorvarianta", 7, scaledOrigin}
-	mercatorParallel = &method{"Mercator_2SP", "mercatorvariantb mercator", 7, slices.Concat(naturalOrigin, parallels[:1])}
-	webMercator      = &method{"Popular_Visualisation_Pseudo_Mercator", "", 0, naturalOrigin}
+	mercator             = &method{"Mercator_1SP", "mercatorvarianta", 7, scaledOrigin}
+	mercatorParallel     = &method{"Mercator_2SP", "mercatorvariantb mercator", 7, slices.Concat(naturalOrigin, parallels[:1])}
+	webMercator          = &method{"Popular_Visualisation_Pseudo_Mercator", "mercatorauxiliarysphere", 0, naturalOrigin}
+	southOriented        = &method{"Transverse_Mercator_South_Orientated", "", 27, scaledOrigin}
+	obliqueMercatorA     = &method{"Hotine_Oblique_Mercator", "hotineobliquemercatorvarianta", 3, oblique}
+	azimuthalEquidistant = &method{"Azimuthal_Equidistant", "modifiedazimuthalequidistant", 12, centre}
+	cassini              = &method{"Cassini_Soldner", "cassini", 18, naturalOrigin}
+	polyconic            = &method{"Polyconic", "americanpolyconic", 22, naturalOrigin}
+	newZealandGrid       = &method{"New_Zealand_Map_Grid", "", 26, naturalOrigin}
+	sinusoidal           = &method{"Sinusoidal", "", 24, centre[1:]}
+	stereographic        = &method{"Stereographic", "", 14, slices.Concat([]slot{
+		{latitude, "latitude_of_origin", 3089}, {longitude, "central_meridian", 3088}, {scale, "scale_factor", 3092}}, falseOrigin)}
+	equirectangular = &method{"Equirectangular", "equidistantcylindrical equidistantcylindricalspherical platecarree", 17, slices.Concat([]slot{
+		{latitude, "latitude_of_origin", 3089}, {longitude, "central_meridian", 3088}}, falseOrigin, parallels[:1])}
+	cylindricalEqualArea = &method{"Cylindrical_Equal_Area", "lambertcylindricalequalarea lambertcylindricalequalareaspherical", 28,
+		slices.Concat(naturalOrigin[1:], parallels[:1])}
 
 	methods = []*method{
-		transverseMercator, lambertOneParallel, lambertConic, albers, lambertAzimuthal,
-		obliqueStereographic, obliqueMercator, polarStereographic, mercator, mercatorParallel, webMercator,
-		{"Hotine_Oblique_Mercator", "hotineobliquemercatorvarianta", 3, oblique},
-		{"Azimuthal_Equidistant", "modifiedazimuthalequidistant", 12, centre},
-		{"Cassini_Soldner", "cassini", 18, naturalOrigin},
-		{"Polyconic", "americanpolyconic", 22, naturalOrigin},
-		{"New_Zealand_Map_Grid", "", 26, naturalOrigin},
-		{"Sinusoidal", "", 24, centre[1:]},
-		{"Stereographic", "", 14, slices.Concat([]slot{
-			{latitude, "latitude_of_origin", 3089}, {longitude, "central_meridian", 3088}, {scale, "scale_factor", 3092}}, falseOrigin)},
-		{"Equirectangular", "equidistantcylindrical", 17, slices.Concat([]slot{
-			{latitude, "latitude_of_origin", 3089}, {longitude, "central_meridian", 3088}}, falseOrigin, parallels[:1])},
+		transverseMercator, lambertOneParallel, lambertConic, albers, lambertAzimuthal, obliqueStereographic, obliqueMercator,
+		polarStereographic, mercator, mercatorParallel, webMercator, southOriented, obliqueMercatorA, azimuthalEquidistant,
+		cassini, polyconic, newZealandGrid, sinusoidal, stereographic, equirectangular, cylindricalEqualArea,
+	}
+
+	epsgMethods = map[int]*method{
+		9807: transverseMercator, 9801: lambertOneParallel, 9802: lambertConic, 9822: albers, 9820: lambertAzimuthal,
+		9809: obliqueStereographic, 9815: obliqueMercator, 9810: polarStereographic, 9829: polarStereographic,
+		9804: mercator, 9841: mercator, 9805: mercatorParallel, 1024: webMercator, 9808: southOriented, 9812: obliqueMercatorA,
+		9832: azimuthalEquidistant, 9806: cassini, 9818: polyconic, 9811: newZealandGrid, 1028: equirectangular, 1029: equirectangular,
+		9823: equirectangular, 9842: equirectangular, 9834: cylindricalEqualArea, 9835: cylindricalEqualArea,
 	}
 )
 

@@ -16,11 +16,13 @@ func FromPRJ(text string) (*pb.Crs, error) {
 		return Parse(start)
 	case strings.HasPrefix(start, "PROJECTION"):
 		return fromArcInfo(start)
+	case strings.HasPrefix(start, "{B286C06B-0879-11D2-AACA-00C04FA33C20}"): // ESRI's "unknown"
+		return nil, nil
 	}
 	return FromWKT(text)
 }
 
-// fromArcInfo knows UTM and geographic systems. Of any other it keeps the name and the unit.
+// fromArcInfo knows UTM, state planes and geographic systems. Of any other it keeps the name and the unit.
 func fromArcInfo(text string) (*pb.Crs, error) {
 	fields := map[string]string{}
 	for line := range strings.Lines(text) {
@@ -39,6 +41,9 @@ func fromArcInfo(text string) (*pb.Crs, error) {
 		shift, _ := strconv.ParseFloat(fields["YSHIFT"], 64)
 		s.method, s.parameters = transverseMercator, utm(max(zone, -zone), zone < 0 || shift == 1e7).inUnit(s.unit)
 	}
+	if fields["PROJECTION"] == "STATEPLANE" {
+		s = s.asStatePlane(integer(fields["FIPSZONE"]))
+	}
 	c, err := FromWKT(s.wkt())
 	if err != nil {
 		return nil, err
@@ -47,24 +52,41 @@ func fromArcInfo(text string) (*pb.Crs, error) {
 	return WithHeightUnit(c, fields["ZUNITS"]), nil
 }
 
-// inUnit converts the false origin from metres.
+// asStatePlane returns the zone with a FIPS number, on the datum and in the unit of s; or s if there is none.
+func (s system) asStatePlane(fips int) system {
+	found := s
+	for e := range entries(projectedTable, nameKey(fmt.Sprintf("FIPS %04d %d", fips, s.base.code))) {
+		zone, _ := lookUp(e.code)
+		if zone.unit == s.unit {
+			return zone
+		}
+		found.method, found.parameters = zone.method, zone.parameters.inUnit(s.unit/zone.unit)
+	}
+	return found
+}
+
+// inUnit converts the false origin to a unit that is so many of its own.
 func (p parameters) inUnit(unit float64) parameters {
 	p[easting] /= unit
 	p[northing] /= unit
 	return p
 }
 
-// PRJ returns the text of a .prj file, or "" for nil. A bare EPSG code that is not
-// one of the common systems becomes a local system that bears the code and the unit.
+// PRJ returns the text of a .prj file, or "" for nil. A bare EPSG code whose projection
+// is not in the table of methods becomes a local system that bears the code and the unit.
 func PRJ(c *pb.Crs) string {
 	if c == nil {
 		return ""
 	}
 	s := describe(c)
-	if isVersion1(c.GetWkt()) || c.GetWkt() != "" && !s.defined() {
-		return c.GetWkt()
+	if !isVersion1(c.GetWkt()) && (c.GetWkt() == "" || s.defined()) {
+		return s.wkt()
 	}
-	return s.wkt()
+	root, _ := parseWKT(c.GetWkt())
+	if stated := root.component(verticalKeywords).code(); stated != s.vertical.code {
+		return withVertical(c, s.vertical).Wkt // Readers go by the code, even against the unit.
+	}
+	return c.GetWkt()
 }
 
 // FitsPRJ reports whether other programs will learn the whole system from its .prj.
@@ -81,6 +103,9 @@ func codeName(code int) string { return fmt.Sprintf("EPSG:%d", code) }
 // wkt returns version 1 text.
 func (s system) wkt() string {
 	name := cmp.Or(s.name, "unknown")
+	if s.name == "" && s.code != 0 {
+		name, s.base.name = codeName(s.code), cmp.Or(s.base.name, codeName(s.base.code))
+	}
 	var text string
 	switch {
 	case !s.defined() && s.code != 0:
@@ -94,18 +119,41 @@ func (s system) wkt() string {
 		for _, slot := range s.method.slots {
 			parts = append(parts, element("PARAMETER", slot.name, 0, decimal(s.parameters[slot.role])))
 		}
-		text = element("PROJCS", name, s.code, append(parts, unitWKT(s.unit))...)
+		parts = append(parts, unitWKT(s.unit))
+		for _, initial := range s.axes {
+			parts = append(parts, element("AXIS", compassNames[initial]+"ing", 0, strings.ToUpper(compassNames[initial])))
+		}
+		text = element("PROJCS", name, s.code, parts...)
 	}
-	v := s.vertical
+	return s.vertical.joinedTo(name, text)
+}
+
+var compassNames = map[rune]string{'e': "East", 'n': "North", 'w': "West", 's': "South"}
+
+// joinedTo returns the text of a horizontal system with v added.
+func (v vertical) joinedTo(name, horizontal string) string {
 	if v.unit == 0 {
-		return text
+		return horizontal
 	}
 	if v.name == "" && v.code != 0 {
 		v.name = codeName(v.code)
 	}
 	v.name = cmp.Or(v.name, "unknown")
-	heights := element("VERT_CS", v.name, v.code, element("VERT_DATUM", "unknown", v.datumCode, "2005"), unitWKT(v.unit))
-	return element("COMPD_CS", name+" + "+v.name, 0, text, heights)
+	datum, axis, keyword := element("VERT_DATUM", "unknown", v.datumCode, "2005"), `AXIS["Up",UP]`, "COMPD_CS"
+	if v.datumCode == ellipsoidal {
+		datum = element("VERT_DATUM", "Ellipsoid", 0, "2002")
+	}
+	if v.depth {
+		axis = `AXIS["Depth",DOWN]`
+	}
+	heights := element("VERT_CS", v.name, v.code, datum, unitWKT(v.unit), axis)
+	if horizontal == "" {
+		return heights
+	}
+	if !isVersion1(horizontal) {
+		keyword = "COMPOUNDCRS"
+	}
+	return element(keyword, name+" + "+v.name, 0, horizontal, heights)
 }
 
 func (g geodetic) wkt() string {

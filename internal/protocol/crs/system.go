@@ -3,6 +3,7 @@ package crs
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -14,6 +15,12 @@ type system struct {
 	name       string
 	code       int
 	geographic bool
+	// vague is set for a plane with no projection: a unit, and perhaps a name.
+	vague bool
+	// axes has the directions of x and y, such as "ws", or is "" for east and north.
+	axes string
+	// northFirst is set if the definition lists y before x. Files never do, but PROJ follows it.
+	northFirst bool
 	base       geodetic
 	// method is nil for a projection that is not in the table of methods.
 	method *method
@@ -31,6 +38,8 @@ type geodetic struct {
 	ellipsoid
 	primeMeridian float64
 	toWGS84       []float64
+	// grads is set for the few systems that are not in degrees.
+	grads bool
 }
 
 type ellipsoid struct {
@@ -38,21 +47,30 @@ type ellipsoid struct {
 	semiMajor, inverseFlattening float64
 }
 
-type vertical struct {
-	name            string
-	code, datumCode int
-	unit            float64
+// setAxes takes the initials of the directions of the first two axes.
+func (s *system) setAxes(directions string) {
+	s.northFirst = directions == "ne"
+	if slices.Contains([]string{"ws", "sw", "wn", "nw", "es", "se"}, directions) && !s.geographic {
+		s.axes = directions
+	}
+}
+
+// unlabelled reports whether nothing is known of x and y but perhaps their unit.
+func (s system) unlabelled() bool {
+	return s.vague && slices.Contains([]string{"", "unnamed", "unknown"}, fold(s.name))
 }
 
 // defined reports whether s can be written out in full, without its code.
-func (s system) defined() bool { return s.base.semiMajor > 0 && (s.geographic || s.method != nil) }
+func (s system) defined() bool {
+	return s.base.semiMajor > 0 && !s.base.grads && (s.geographic || s.method != nil)
+}
 
 func (s system) heightUnit() float64 { return cmp.Or(s.vertical.unit, s.unit, 1) }
 
 // byCode returns the short form of a system that has a code.
 func (s system) byCode() *pb.Crs {
 	c := &pb.Crs{Epsg: int32(s.code)}
-	if s.vertical.code != 0 || s.vertical.name != "" {
+	if s.vertical.named() {
 		keys := keySet{}
 		keys.addVertical(s.vertical)
 		keys.storeIn(c, revisionWithHeights)
@@ -64,6 +82,7 @@ func (s system) byCode() *pb.Crs {
 func (s system) withUnits(c *pb.Crs) *pb.Crs {
 	c.Geographic = s.geographic
 	unit := cmp.Or(s.unit, 1)
+	c.MetresPerUnit, c.MetresPerHeightUnit = 0, 0
 	if unit != 1 {
 		c.MetresPerUnit = unit
 	}
@@ -71,38 +90,6 @@ func (s system) withUnits(c *pb.Crs) *pb.Crs {
 		c.MetresPerHeightUnit = s.vertical.unit
 	}
 	return c
-}
-
-func (s system) sameHorizontal(t system) bool {
-	switch {
-	case s.geographic != t.geographic || !near(s.unit, t.unit, 1e-9):
-		return false
-	case s.code != 0 && t.code != 0:
-		return s.code == t.code
-	case !s.defined() || !t.defined():
-		return s.name != "" && fold(s.name) == fold(t.name)
-	case s.method != t.method || !s.base.same(t.base):
-		return false
-	}
-	p, q := s.parameters.ordered(), t.parameters.ordered()
-	for r := range p {
-		// Writers round false origins to a millimetre, and angles to nine decimals.
-		tolerance := 1e-8
-		if role(r).isLength() {
-			tolerance = 1e-3
-		}
-		if !(math.Abs(p[r]-q[r]) <= tolerance) {
-			return false
-		}
-	}
-	return true
-}
-
-func (g geodetic) same(h geodetic) bool {
-	if g.datumCode != 0 && h.datumCode != 0 {
-		return g.datumCode == h.datumCode
-	}
-	return foldDatum(g.datum) == foldDatum(h.datum) && g.primeMeridian == h.primeMeridian && g.sameShape(h.ellipsoid)
 }
 
 func (e ellipsoid) sameShape(f ellipsoid) bool {

@@ -43,12 +43,20 @@ func unitByName(name string) float64 {
 	switch fold(name) {
 	case "m", "metre", "metres", "meter", "meters":
 		return 1
-	case "ft", "foot", "feet", "internationalfoot":
+	case "ft", "foot", "feet", "internationalfoot", "internationalfeet", "intlfoot":
 		return foot
-	case "ussurveyfoot", "ussurveyfeet", "ftus", "usft", "footus":
+	case "ussurveyfoot", "ussurveyfeet", "ftus", "usft", "footus", "usfoot", "usfeet", "surveyfoot", "surveyfeet":
 		return surveyFoot
 	case "cm", "centimetre", "centimetres", "centimeter", "centimeters":
 		return 0.01
+	case "mm", "millimetre", "millimetres", "millimeter", "millimeters":
+		return 0.001
+	case "dm", "decimetre", "decimetres", "decimeter", "decimeters":
+		return 0.1
+	case "km", "kilometre", "kilometres", "kilometer", "kilometers":
+		return 1000
+	case "fathom", "fathoms":
+		return 6 * foot
 	}
 	return 0
 }
@@ -61,6 +69,16 @@ func unitName(metres float64) string {
 		return "foot"
 	case surveyFoot:
 		return "US survey foot"
+	case 0.001:
+		return "millimetre"
+	case 0.01:
+		return "centimetre"
+	case 0.1:
+		return "decimetre"
+	case 1000:
+		return "kilometre"
+	case 6 * foot:
+		return "fathom"
 	}
 	return "unknown"
 }
