@@ -47,6 +47,7 @@ func (f *fitFlags) registerSchemes(c *cobra.Command) {
 	enumFlag(c, &o.Scheme, "scheme", "%s (default clough-tocher)", catalog.Schemes(func(e catalog.Entry) bool { return !e.Compressed }))
 	enumFlag(c, &o.Gradients, "gradients", "where derivatives come from: %s (default quadratic)", valuesOf[pb.Gradients]())
 	enumFlag(c, &o.Overshoot, "overshoot", "leaving the range of the nearby data: %s; forbid needs powell-sabin (default limit)", valuesOf[pb.Overshoot]())
+	smoothFlag(c, o)
 	enumFlag(c, &f.energy.Element, "energy-element", "whose bending energy is least: %s (default: the nearest to the scheme)",
 		[]pb.Scheme{pb.Scheme_SCHEME_CLOUGH_TOCHER, pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC, pb.Scheme_SCHEME_POWELL_SABIN, pb.Scheme_SCHEME_QUINTIC})
 	optionalFlag(c, &f.energy.Q, "energy-q", "De Marchi's q for energy-weighted, from 0 to 1 (default 0.5)")

@@ -55,9 +55,10 @@ type fitSummary struct {
 	Fallbacks  int64          `json:"fallbacks"`
 	Tiles      int64          `json:"tiles"`
 	// Values and SizeRatio, which is samples a value, are for a second stage.
-	Values    int64         `json:"values,omitempty"`
-	SizeRatio float64       `json:"size_ratio,omitempty"`
-	Error     *errorSummary `json:"error,omitempty"`
+	Values    int64             `json:"values,omitempty"`
+	SizeRatio float64           `json:"size_ratio,omitempty"`
+	Error     *errorSummary     `json:"error,omitempty"`
+	Smoothing *smoothingSummary `json:"smoothing,omitempty"`
 	*compressionSummary
 	Warnings []string `json:"warnings"`
 }
@@ -79,6 +80,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 		Samples: summary.Samples, Skipped: summary.Skipped, Duplicates: summary.Duplicates, Fallbacks: summary.Fallbacks,
 		Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
 	}
+	s.Smoothing = newSmoothingSummary(options, summary.Smoothing)
 	if s.Values > 0 {
 		s.SizeRatio = float64(s.Samples) / float64(s.Values)
 	}
@@ -126,6 +128,7 @@ func (s *fitSummary) describe(t *table) {
 		t.add("values", "%s, a size ratio of %.3g", grouped(s.Values), s.SizeRatio)
 	}
 	s.Error.describe(t)
+	s.Smoothing.describe(t)
 	if s.compressionSummary != nil {
 		t.add("tolerance", "%s, with %s exceptions", measure("%g", s.Tolerance, t.units.Height), grouped(s.Exceptions))
 		if s.Ratio > 0 {

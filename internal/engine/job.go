@@ -108,6 +108,8 @@ type Work struct {
 	Plan         *scheme.Plan
 	Frame        render.Frame
 	MaxMeshCells int64
+	// Smoothing is nil unless the options ask for it.
+	Smoothing *pb.Smoothing
 }
 
 // Finish ends the input and plans the tiles.
@@ -137,6 +139,9 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	}
 	if !sites {
 		if err := j.plan(ctx, work, job); err != nil {
+			return nil, err
+		}
+		if err := work.assessSmoothing(ctx, job); err != nil {
 			return nil, err
 		}
 	}

@@ -94,6 +94,7 @@ func (r *Result) Summary(totals Totals) *pb.Summary {
 		Triangulated: totals.Triangulated, Fallbacks: totals.Fallbacks, Values: totals.Values, Exceptions: totals.Exceptions,
 		Patches: totals.Patches, Warnings: slices.Concat(m.Warnings, plan.Warnings),
 	}
+	summary.Smoothing = r.Work.Smoothing
 	if totals.Measured > 0 {
 		summary.Error = &pb.ErrorSummary{Samples: totals.Measured, Max: totals.MaxError, Rms: math.Sqrt(totals.SquaredError / float64(totals.Measured))}
 	}

@@ -47,6 +47,9 @@ func NewRunner(ctx context.Context, work *Work, data io.ReaderAt) (*Runner, erro
 
 func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err error) {
 	h, entry := work.Header, catalog.Of(work.Header.Options)
+	if job, err = work.smoothed(job); err != nil {
+		return nil, err
+	}
 	r = &Runner{work: work, terrain: job.Input.Terrain}
 	if h.Output == pb.Output_OUTPUT_SITES {
 		r.sites, err = entry.Scheme.(scheme.SiteChooser).Sites(ctx, job)

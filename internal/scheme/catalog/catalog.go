@@ -80,6 +80,9 @@ func (e Entry) ChoosesSites() bool {
 func (e Entry) TakesMesh() bool { return e.uses("mesh_size") }
 
 func (e Entry) uses(option string) bool {
+	if option == "smooth" || option == "smooth_auto" {
+		return !e.Compressed // which answers for every sample as it came
+	}
 	return option == "scheme" || option == "duplicates" || slices.Contains(strings.Fields(e.options), option)
 }
 

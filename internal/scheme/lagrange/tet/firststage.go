@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/smoothing"
 	"github.com/splined/splined/pkg/core/delaunay3"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/spatial/spacetree"
@@ -39,6 +41,9 @@ func newFirstStage(ctx context.Context, job *scheme.Job) (*firstStage, error) {
 		return nil, err
 	}
 	f := &firstStage{cloud: c, scale: axisScale(job.Options.GetMeshSize())}
+	if values, err = c.smooth(job.Options, points, values); err != nil {
+		return nil, err
+	}
 	for i, p := range points {
 		points[i] = dropTiny(stretch(p, f.scale))
 	}
@@ -56,6 +61,22 @@ func newFirstStage(ctx context.Context, job *scheme.Job) (*firstStage, error) {
 	}
 	f.index = spacetree.New(len(c.samples), func(i int32) geom.Box { return geom.Box{Min: c.samples[i].at, Max: c.samples[i].at} })
 	return f, nil
+}
+
+// smooth takes merged points. The width is the one along x; with a mesh size for each axis, the others are in proportion.
+func (c *cloud) smooth(options *pb.Options, points []geom.Point3, values []float64) ([]float64, error) {
+	width, sizes := options.GetSmooth(), options.GetMeshSize()
+	if width == 0 {
+		return values, nil
+	}
+	widths := geom.Point3{X: width, Y: width, Z: width}
+	if len(sizes) == 3 {
+		widths.Y, widths.Z = width*(sizes[1]/sizes[0]), width*(sizes[2]/sizes[0])
+	}
+	if err := smoothing.CheckWidth(min(widths.X, widths.Y, widths.Z), c.bounds); err != nil {
+		return nil, err
+	}
+	return smoothing.Volume(points, values, widths), nil
 }
 
 // axisScale makes one mesh size count as about the same distance on every axis. The
