@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-
-	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/vector"
@@ -25,11 +22,11 @@ func (a *app) readFeatures(ctx context.Context, path, heightField string, system
 		own, why = &pb.Crs{Epsg: 4326, Geographic: true}, `, as is any GeoJSON with no "crs" whose numbers can be degrees`
 	}
 	if own != nil {
-		// Vector files seldom have a vertical system: their heights are then in the survey's unit.
-		own = proto.CloneOf(own)
-		own.MetresPerHeightUnit = cmp.Or(own.MetresPerHeightUnit, system.MetresPerHeightUnit)
-		if !crs.Same(own, system) {
-			return nil, fmt.Errorf("the coordinate systems differ: the survey is in %s, but %s is in %s%s", crs.Name(system), infile.Name(path), crs.Name(own), why)
+		if !crs.HasVertical(own) { // vector files seldom have one
+			own = crs.WithHeightsOf(own, system)
+		}
+		if difference := crs.Difference(system, own); difference != "" {
+			return nil, fmt.Errorf("the coordinate systems differ (%s): the survey is in %s, but %s is in %s%s", difference, crs.Name(system), infile.Name(path), crs.Name(own), why)
 		}
 	}
 	features.CRS = system

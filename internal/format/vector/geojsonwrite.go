@@ -30,8 +30,9 @@ func startGeoJSON(w *writer) encoder {
 // systemName is the inverse of parseSystemName.
 func systemName(system *pb.Crs) string {
 	codes, _, _ := strings.Cut(crs.Name(system), " ")
+	byCodes, _ := crs.Parse(codes)
 	switch _, vertical, compound := strings.Cut(codes, "+"); {
-	case system.Epsg == 0:
+	case system.Epsg == 0 || !crs.Same(byCodes, system) && crs.FitsPRJ(system):
 		return crs.PRJ(system)
 	case compound:
 		return fmt.Sprintf("urn:ogc:def:crs,crs:EPSG::%d,crs:EPSG::%s", system.Epsg, vertical)

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/vector/sqlite"
@@ -48,7 +47,7 @@ func (g *geoPackageEncoder) writeSystems() {
 	switch definition := crs.PRJ(g.system); {
 	case g.system == nil:
 		g.systemID = undefinedCartesian
-	case g.system.Epsg == 0 || strings.HasPrefix(definition, "COMPD_CS") && crs.FitsPRJ(g.system):
+	case g.system.Epsg == 0 || crs.HasVertical(g.system) && crs.FitsPRJ(g.system):
 		g.systemID, rows[ownSystem] = ownSystem, [3]string{crs.Name(g.system), "NONE", definition}
 	default:
 		g.systemID = int(g.system.Epsg)

@@ -84,6 +84,9 @@ func (c *collector) nest(rings []*ring) error {
 	bySize := slices.Clone(rings)
 	slices.SortStableFunc(bySize, func(a, b *ring) int { return cmp.Compare(b.area, a.area) })
 	for i, r := range bySize {
+		if err := c.ctx.Err(); err != nil {
+			return err
+		}
 		var around *ring
 		for _, larger := range slices.Backward(bySize[:i]) {
 			if !larger.edges.box.Meets(r.edges.box) {
@@ -105,5 +108,5 @@ func (c *collector) nest(rings []*ring) error {
 			r.shell.holes = append(r.shell.holes, r)
 		}
 	}
-	return c.ctx.Err()
+	return nil
 }

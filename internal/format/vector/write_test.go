@@ -50,3 +50,13 @@ func TestADXFLeavesAShapefileItsSystem(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAUnitOfHeightWithoutACodeIsKept(t *testing.T) {
+	for _, name := range []string{"a.geojson", "a.gpkg"} {
+		path := filepath.Join(t.TempDir(), name)
+		writeLines(t, path, crs.WithHeightUnit(testkit.Must(crs.FromEPSG(26910)), "ft"), [][]geom.Point{{{}, {X: 1}}})
+		if got := testkit.Must(Read(t.Context(), path, Options{})).CRS; got.GetEpsg() != 26910 || crs.HeightUnit(got) != "ft" {
+			t.Errorf("%s came back in %v", name, got)
+		}
+	}
+}
