@@ -26,7 +26,9 @@ type Terrain struct {
 }
 
 // Site answers requests about any number of terrains. It may be used side by side.
-type Site struct{ painted *cache.Cache[tileKey, []float64] }
+type Site struct {
+	painted *cache.Cache[tileKey, []float64]
+}
 
 // NewSite returns a site that keeps about so many bytes of painted tiles.
 func NewSite(memory int64) *Site { return &Site{painted: cache.New[tileKey, []float64](memory)} }

@@ -125,8 +125,8 @@ func (s *site) startNode(n *node) {
 }
 
 // worker starts one that runs a task at a time.
-func (s *site) worker() *spawn.Child {
-	c, err := spawn.Start("msg=working", program("splined"), "worker", "--nats", s.urls, "--workers", "1", "--log-level", "debug")
+func (s *site) worker(flags ...string) *spawn.Child {
+	c, err := spawn.Start("msg=working", append([]string{program("splined"), "worker", "--nats", s.urls, "--workers", "1", "--log-level", "debug"}, flags...)...)
 	s.check(err)
 	return s.adopt("a worker", c)
 }
