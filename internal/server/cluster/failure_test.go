@@ -85,7 +85,7 @@ func TestAFullStoreIsALimit(t *testing.T) {
 	f := r.front(0)
 	for name, points := range map[string]int{"the input": 40000, "a result": 2000} {
 		err := r.run(f, plan(t, new(pb.FitHeader), terrain("uniform", points)))
-		if _, ok := errors.AsType[*fault.Exhausted](err); !ok || !strings.Contains(err.Error(), "max_file_store") {
+		if e, ok := errors.AsType[*fault.Exhausted](err); !ok || !e.Passing || !strings.Contains(err.Error(), "max_file_store") {
 			t.Errorf("no room for %s: %v", name, err)
 		}
 		natstest.AwaitEmpty(t, r.nats)
@@ -122,5 +122,46 @@ func TestAWorkerOfAnotherBuildIsRefused(t *testing.T) {
 	r.awaitStatus(`was refused, since it runs "v2" and the server "v1"`)
 	r.awaitTasks(2)
 	r.worker(WorkerConfig{}, nil)
+	r.finish(wait)
+}
+
+func TestATaskThatIsHandedBackKeepsItsAttempts(t *testing.T) {
+	r := newRig(t)
+	wait := r.start(t.Context(), r.front(time.Hour), smallJob(t, 1), 0, nil)
+	for range maxAttempts + 1 {
+		started := make(chan struct{})
+		stop := r.worker(WorkerConfig{}, func(ctx context.Context, _ int) error { close(started); <-ctx.Done(); return ctx.Err() })
+		select {
+		case <-started:
+		case <-time.After(time.Minute):
+			t.Fatal("the task did not come again: ", wait())
+		}
+		stop()
+	}
+	r.worker(WorkerConfig{}, nil)
+	r.finish(wait)
+}
+
+// All of the stalled job's results would be more than the store holds.
+func TestUnreadResultsLeaveRoomForOthers(t *testing.T) {
+	r := newRig(t, func(o *server.Options) { o.JetStreamMaxStore = 5 << 20 })
+	r.worker(WorkerConfig{Workers: 8}, nil)
+	f, stalled, read := r.front(0), make(chan struct{}), make(chan struct{})
+	f.config.Window = 1 << 20
+	wait := r.start(t.Context(), f, plan(t, &pb.FitHeader{TilePoints: 500}, terrain("uniform", 16000)), 0, func(part *pb.TilePart) {
+		if part.Tile == 2 && part.Last {
+			close(stalled)
+			<-read
+		}
+	})
+	<-stalled
+	r.awaitTasks(0)
+	if _, ever := r.queue(); ever > 6 {
+		t.Errorf("%d tasks were queued", ever)
+	}
+	if err := r.run(f, smallJob(t, 2)); err != nil {
+		t.Error("another job: ", err)
+	}
+	close(read)
 	r.finish(wait)
 }
