@@ -83,7 +83,7 @@ func (m *Manager) checkFirst(owner string, first *pb.FitRequest) (*datadir.Recor
 	if record.Resumable {
 		record.Key = options.Key
 	}
-	record.Header, err = proto.Marshal(header)
+	record.Header, err = proto.Marshal(clampTiles(header))
 	return record, err
 }
 
@@ -144,7 +144,7 @@ func (j *job) checkSame(given *pb.FitHeader, record *datadir.Record) error {
 		return err
 	}
 	again, err := engine.Resolve(given, int(stored.Workers), stored.Memory)
-	if err == nil && (!proto.Equal(again, stored) || record.Keep != j.record.Keep || record.OmitTiles != j.record.OmitTiles) {
+	if err == nil && (!proto.Equal(clampTiles(again), stored) || record.Keep != j.record.Keep || record.OmitTiles != j.record.OmitTiles) {
 		return fault.Invalidf("job.key", "the key belongs to job %s, which has other settings", j.id)
 	}
 	return err

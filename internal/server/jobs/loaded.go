@@ -44,7 +44,14 @@ func (j *job) header() (*pb.FitHeader, error) {
 	if err := proto.Unmarshal(j.record.Header, header); err != nil {
 		return nil, fmt.Errorf("the job's stored header is damaged: %w", err)
 	}
-	return engine.WithReleasedDefaults(header), nil
+	return clampTiles(engine.WithReleasedDefaults(header)), nil
+}
+
+// clampTiles keeps the tiles of a resolved header within its memory. A point of a tile takes from
+// 300 to 1,800 bytes, by the scheme.
+func clampTiles(h *pb.FitHeader) *pb.FitHeader {
+	h.TilePoints = min(h.TilePoints, max(h.Memory/2048, engine.DefaultTilePoints))
+	return h
 }
 
 // load needs the turn. It starts the engine, and replays what input is stored.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/splined/splined/internal/testkit/servertest"
@@ -55,6 +56,18 @@ func (c *Child) Find(pattern string) (groups []string) {
 		groups = append(groups, match[1])
 	}
 	return groups
+}
+
+// PeakMemory returns the most bytes that the running process has had resident. It needs Linux.
+func (c *Child) PeakMemory() (int64, error) {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", c.command.Process.Pid))
+	if err != nil {
+		return 0, err
+	}
+	_, line, _ := strings.Cut(string(text), "VmHWM:")
+	var kibibytes int64
+	_, err = fmt.Sscan(line, &kibibytes)
+	return kibibytes << 10, err
 }
 
 // Wait waits for the process to end by itself.
