@@ -3,17 +3,25 @@ package las
 import (
 	"slices"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/source"
 )
 
-// Ground is the class of points on the bare earth.
-const Ground = 2
+// The classes that have a bearing on terrain.
+const (
+	Ground    = 2
+	LowNoise  = 7
+	KeyPoint  = 8
+	Water     = 9
+	HighNoise = 18
+	Bed       = 40
+)
 
 // Census counts the points that were read, whether or not their class was asked for.
 type Census struct {
-	// ByClass leaves out the withheld points.
-	ByClass  [256]int64
-	Withheld int64
+	// ByClass leaves out the withheld points, and the returns that were not asked for.
+	ByClass                [256]int64
+	Withheld, OtherReturns int64
 }
 
 // withheld is added to the class of a withheld point, to make an index into tallies.
@@ -68,6 +76,22 @@ func (s *classFilter) sift(batch *source.Batch, seen *tally, records []byte, rec
 		kept += int(s.keep[class])
 	}
 	batch.X, batch.Y, batch.Z = x[:kept], y[:kept], z[:kept]
+}
+
+// keepReturns moves the records of the wanted returns to the front, and returns them.
+func (h *header) keepReturns(wanted pb.Returns, records []byte, recordSize int) []byte {
+	bits, kept := 3, 0
+	if h.pointFormat >= 6 {
+		bits = 4
+	}
+	for record := range slices.Chunk(records, recordSize) {
+		number, count := record[14]&(1<<bits-1), record[14]>>bits&(1<<bits-1)
+		// A scanner with one return may leave both at 0.
+		if wanted == pb.Returns_RETURNS_FIRST && number <= 1 || wanted == pb.Returns_RETURNS_LAST && number >= count {
+			kept += copy(records[kept:], record)
+		}
+	}
+	return records[:kept]
 }
 
 // moveTo adds the tally to the census, and clears it.

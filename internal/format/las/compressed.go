@@ -27,7 +27,7 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 		next int
 		read int64
 	)
-	return pipeline.Run(ctx, f.workers, pipeline.Stages[chunkPiece]{
+	return pipeline.Run(ctx, f.options.Workers, pipeline.Stages[chunkPiece]{
 		Load: func(p *chunkPiece) (bool, error) {
 			p.number = next
 			next++
@@ -39,13 +39,13 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 			}
 			p.err = p.decoder.Start(f.data, f.chunks[p.number])
 			if p.err == nil {
-				p.err = p.decodeSome(f.classFilter)
+				p.err = p.decodeSome(f)
 			}
 		},
 		Deliver: func(p *chunkPiece) error {
 			chunk := f.chunks[p.number]
 			read += chunk.Points
-			for ; p.err == nil; p.err = p.decodeSome(f.classFilter) {
+			for ; p.err == nil; p.err = p.decodeSome(f) {
 				if err := f.deliver(&p.piece, read-p.decoder.Left(), yield); err != nil || p.decoder.Left() == 0 {
 					return err
 				}
@@ -59,7 +59,7 @@ func (f *File) readCompressed(ctx context.Context, yield func(*source.Batch) err
 }
 
 // decodeSome adds the rest of the chunk to the batch, or as much as one piece may hold.
-func (p *chunkPiece) decodeSome(s *classFilter) error {
+func (p *chunkPiece) decodeSome(f *File) error {
 	count := int(min(p.decoder.Left(), maxPiecePoints))
 	b := &p.batch
 	b.X, b.Y, b.Z = slices.Grow(b.X, count), slices.Grow(b.Y, count), slices.Grow(b.Z, count)
@@ -68,7 +68,7 @@ func (p *chunkPiece) decodeSome(s *classFilter) error {
 		if err != nil {
 			return err
 		}
-		s.sift(b, &p.seen, records, laz.RecordSize)
+		f.add(&p.piece, records, laz.RecordSize)
 		count -= len(records) / laz.RecordSize
 	}
 	return nil

@@ -1,6 +1,7 @@
 package las
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -8,23 +9,26 @@ import (
 	"github.com/splined/splined/internal/protocol/crs"
 )
 
-// crs returns the system that the records name, or nil. Files often carry both
-// well-known text and GeoTIFF keys; the header says which of them rules.
-func (r records) crs(prefersWKT bool) (*pb.Crs, error) {
+// crs returns the system that the records name, or nil. Files often carry both well-known text
+// and GeoTIFF keys. The header says which of them rules; the other may add what that lacks.
+func (r records) crs(prefersWKT bool, notice func(format string, args ...any)) *pb.Crs {
 	fromKeys := crs.FromGeoKeys(r.geoKeys())
-	if fromKeys != nil && !prefersWKT {
-		return fromKeys, nil
-	}
-	text := cString(r[keyWKT])
-	if text == "" {
-		text = cString(r[keyLibLASWKT])
-	}
+	text := cmp.Or(cString(r[keyWKT2]), cString(r[keyWKT]), cString(r[keyLibLASWKT]))
 	// Some writers store a pair of quotes for no system.
 	fromText, err := crs.FromWKT(strings.ToValidUTF8(strings.Trim(text, `'"`), "?"))
-	if fromText == nil && fromKeys != nil {
-		return fromKeys, nil
+	if err != nil && fromKeys == nil {
+		notice("its coordinate system is left out: %v", err)
 	}
-	return fromText, err
+	ruling, other := fromKeys, fromText
+	if prefersWKT {
+		ruling, other = fromText, fromKeys
+	}
+	both, difference := crs.Complete(other, ruling)
+	if difference != "" {
+		notice("its well-known text and its keys disagree (%s); the header chooses %s, and --override-crs can choose another", difference, crs.Name(ruling))
+		return ruling
+	}
+	return both
 }
 
 func (r records) geoKeys() crs.GeoKeys {

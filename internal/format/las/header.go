@@ -23,7 +23,10 @@ const (
 	atLegacyCount = 107
 	atScale       = 131
 	atOffset      = 155
-	// The rest came with LAS 1.4.
+	atMaxX        = 179
+	atMinX        = 187
+	// This came with LAS 1.3, and the rest with 1.4.
+	atWaveStart     = 227
 	atExtendedStart = 235
 	atExtendedCount = 243
 	atCount         = 247
@@ -44,6 +47,9 @@ type header struct {
 	// The variable-length records follow the header, and the extended ones the points.
 	recordCount, extendedStart, extendedCount int64
 	scale, offset                             [3]float64
+	// otherCount is the lesser of the two counts of LAS 1.4, where both are given and differ.
+	otherCount, waveStart int64
+	minX, maxX            float64
 }
 
 func readHeader(file *io.SectionReader) (*header, error) {
@@ -64,19 +70,26 @@ func readHeader(file *io.SectionReader) (*header, error) {
 		size:        int64(le.Uint16(b[atHeaderSize:])),
 		pointsStart: int64(le.Uint32(b[atPointsStart:])),
 		count:       int64(le.Uint32(b[atLegacyCount:])),
+		minX:        math.Float64frombits(le.Uint64(b[atMinX:])),
+		maxX:        math.Float64frombits(le.Uint64(b[atMaxX:])),
 		recordCount: int64(le.Uint32(b[atRecordCount:])),
 	}
 	if n < headerSize10 || file.Size() < h.pointsStart {
 		return nil, fmt.Errorf("the file is cut off at byte %d, before its points begin", file.Size())
 	}
-	if b[atVersion] != 1 || h.minor > 4 {
-		return nil, fmt.Errorf("LAS %d.%d is not known; versions 1.0 to 1.4 are", b[atVersion], h.minor)
+	if b[atVersion] != 1 || h.minor > 5 {
+		return nil, fmt.Errorf("LAS %d.%d is not known; versions 1.0 to 1.5 are", b[atVersion], h.minor)
 	}
-	if h.minor == 4 && h.size >= headerSize14 {
-		h.extendedStart = int64(min(le.Uint64(b[atExtendedStart:]), math.MaxInt64))
+	if h.minor >= 3 && h.size >= atExtendedStart {
+		h.waveStart = int64(min(le.Uint64(b[atWaveStart:]), math.MaxInt64))
+	}
+	if h.minor >= 4 && h.size >= headerSize14 {
 		h.extendedCount = int64(le.Uint32(b[atExtendedCount:]))
-		if count := le.Uint64(b[atCount:]); count != 0 {
-			h.count = int64(min(count, math.MaxInt64))
+		if h.extendedCount > 0 {
+			h.extendedStart = int64(min(le.Uint64(b[atExtendedStart:]), math.MaxInt64))
+		}
+		if count := int64(min(le.Uint64(b[atCount:]), math.MaxInt64)); count != h.count {
+			h.count, h.otherCount = max(count, h.count), min(count, h.count)
 		}
 	}
 	for axis := range 3 {
@@ -104,18 +117,9 @@ func (h *header) check() error {
 	return nil
 }
 
-// checkCount compares the count with the room there is for uncompressed points.
-func (h *header) checkCount(fileSize int64) error {
-	end := fileSize
-	if h.extendedCount > 0 && h.extendedStart >= h.pointsStart {
-		end = min(end, h.extendedStart)
+func (h *header) describeCounts() string {
+	if h.otherCount != 0 {
+		return fmt.Sprintf("both %d and %d", h.count, h.otherCount)
 	}
-	room := (end - h.pointsStart) / int64(h.recordSize)
-	if room < h.count {
-		return fmt.Errorf("the file is cut off: its header promises %d points, and it has room for %d", h.count, room)
-	}
-	if h.count == 0 && room > 0 {
-		return fmt.Errorf("the header counts no points, but there is room for %d: its writer did not finish", room)
-	}
-	return nil
+	return fmt.Sprint(h.count)
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/source"
 )
 
@@ -36,7 +37,7 @@ var testScale, testOffset = [3]float64{0.01, 0.001, 0.25}, [3]float64{500000, 50
 
 func (f testFile) bytes() []byte {
 	size := []int{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67}[f.format] + 3
-	b := make([]byte, []int{227, 227, 227, 235, 375}[f.minor])
+	b := make([]byte, []int{227, 227, 227, 235, 375, 393}[f.minor])
 	copy(b, "LASF")
 	b[24], b[25], b[104] = 1, byte(f.minor), byte(f.format)
 	le.PutUint16(b[94:], uint16(len(b)))
@@ -173,8 +174,9 @@ func TestCoordinateSystem(t *testing.T) {
 		"none":               {},
 		"keys":               {records: []testRecord{{recordKey{"other", 1}, []byte("x")}, keys}, epsg: 32633},
 		"text after points":  {extended: []testRecord{wkt}, epsg: 4326},
-		"both, keys rule":    {records: []testRecord{wkt, keys}, epsg: 32633},
-		"both, text rules":   {records: []testRecord{wkt, keys}, encoding: 0x10, epsg: 4326},
+		"both, keys rule":    {records: []testRecord{wkt, keys}, epsg: 32633, notices: 1},
+		"both, text rules":   {records: []testRecord{wkt, keys}, encoding: 0x10, epsg: 4326, notices: 1},
+		"version 2 text":     {records: []testRecord{{keyWKT2, wkt.data}}, encoding: 0x10, epsg: 4326},
 		"broken text, keys":  {records: []testRecord{broken, keys}, encoding: 0x10, epsg: 32633},
 		"broken text":        {records: []testRecord{broken}, notices: 1},
 		"quotes for no text": {records: []testRecord{{keyWKT, []byte("''\x00")}}},
@@ -265,4 +267,62 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestTheFileRulesOverItsCounts(t *testing.T) {
+	points := slices.Repeat([]testPoint{{x: 1, y: 2, z: 3}}, 50)
+	for name, c := range map[string]struct {
+		minor, legacy, count int
+		padding              []byte
+		notice               string
+	}{
+		"right":         {minor: 5, count: 50},
+		"both right":    {minor: 4, legacy: 50, count: 50},
+		"only the old":  {minor: 4, legacy: 50},
+		"short":         {minor: 2, legacy: 10, notice: "counts 10 points, and the file holds 50"},
+		"new one short": {minor: 4, legacy: 50, count: 10, notice: "both 50 and 10 points, and the file holds 50"},
+		"old one long":  {minor: 4, legacy: 90, count: 50, notice: "both 90 and 50 points, and the file holds 50"},
+		"zeros":         {minor: 2, legacy: 50, padding: make([]byte, 46), notice: "46 bytes follow"},
+		"other data":    {minor: 2, legacy: 50, padding: []byte("a trailer of no whole number of records"), notice: "39 bytes follow"},
+	} {
+		file := append(testFile{minor: c.minor, points: points}.bytes(), c.padding...)
+		le.PutUint32(file[107:], uint32(c.legacy))
+		if c.minor >= 4 {
+			le.PutUint64(file[247:], uint64(c.count))
+		}
+		f, err := open(file, Options{})
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		got, err := readAll(f)
+		if notices := strings.Join(f.Notices(), ""); err != nil || len(got) != 50 || !strings.Contains(notices, c.notice) || c.notice == "" && notices != "" {
+			t.Errorf("%s: %d points, %v, %q", name, len(got), err, notices)
+		}
+	}
+}
+
+func TestFirstAndLastReturns(t *testing.T) {
+	for format, bits := range map[int]int{1: 3, 6: 4} {
+		most := 1<<bits - 1
+		returns := [][2]int{{1, 1}, {1, 3}, {2, 3}, {3, 3}, {0, 0}, {most - 1, most}, {most, most}}
+		layout := testFile{minor: 4, format: format}
+		for i := range returns {
+			layout.points = append(layout.points, testPoint{z: int32(40 + 4*i)})
+		}
+		file := layout.bytes()
+		for i, r := range returns {
+			at := 375 + i*int(le.Uint16(file[105:])) + 14
+			file[at] = byte(0xff<<(2*bits) | r[1]<<bits | r[0])
+		}
+		for wanted, want := range map[pb.Returns][]float64{pb.Returns_RETURNS_FIRST: {0, 1, 4}, pb.Returns_RETURNS_LAST: {0, 3, 4, 6}} {
+			f, err := open(file, Options{Returns: wanted})
+			if err != nil {
+				t.Fatal(err)
+			}
+			got, err := readAll(f)
+			if !slices.EqualFunc(got, want, func(p [3]float64, z float64) bool { return p[2] == z }) || err != nil || f.Census().OtherReturns != int64(7-len(want)) {
+				t.Errorf("format %d, %v: got %v, %v", format, wanted, got, err)
+			}
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/testkit"
 )
@@ -93,6 +94,13 @@ func checkRealFile(t *testing.T, row []string) {
 		defer twin.Close()
 		if want, err := summarise(twin); got != want || f.Census() != twin.Census() || err != nil {
 			t.Errorf("got %+v; the twin has %+v, %v", got, want, err)
+		}
+		for _, returns := range []pb.Returns{pb.Returns_RETURNS_FIRST, pb.Returns_RETURNS_LAST} {
+			f.options.Returns, twin.options.Returns = returns, returns
+			got, _ := summarise(f)
+			if want, _ := summarise(twin); got != want {
+				t.Errorf("%v: got %+v; the twin has %+v", returns, got, want)
+			}
 		}
 	case sums == "" && got.count > 0:
 		checkHeaderBounds(t, f, got)

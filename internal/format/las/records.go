@@ -15,6 +15,7 @@ type recordKey struct {
 var (
 	keyLAZ        = recordKey{"laszip encoded", 22204}
 	keyWKT        = recordKey{"LASF_Projection", 2112}
+	keyWKT2       = recordKey{"LASF_Projection", 4224}
 	keyLibLASWKT  = recordKey{"liblas", 2112}
 	keyGeoKeys    = recordKey{"LASF_Projection", 34735}
 	keyGeoDoubles = recordKey{"LASF_Projection", 34736}
@@ -69,7 +70,7 @@ func (r records) read(room *io.SectionReader, headerSize int64) (int64, error) {
 		return 0, fmt.Errorf("it is cut off or damaged: it claims %d bytes, and has room for %d", length, left)
 	}
 	switch key := (recordKey{cString(head[2:18]), le.Uint16(head[18:])}); key {
-	case keyLAZ, keyWKT, keyLibLASWKT, keyGeoKeys, keyGeoDoubles, keyGeoASCII:
+	case keyLAZ, keyWKT, keyWKT2, keyLibLASWKT, keyGeoKeys, keyGeoDoubles, keyGeoASCII:
 		if length > maxRecordBytes {
 			return 0, fmt.Errorf("%d bytes are too many for a record of its kind", length)
 		}

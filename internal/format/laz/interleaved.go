@@ -73,7 +73,7 @@ func (v *interleaved) decode(record []byte) {
 	s := &v.stream
 	v.core.decode(s)
 	v.core.store(record)
-	record[15] = byte(v.core.classByte)
+	record[14], record[15] = byte(v.core.returnByte), byte(v.core.classByte)
 	for _, it := range v.items {
 		switch it {
 		case itemTime:

@@ -130,6 +130,7 @@ func (l *layered) decode(record []byte) {
 		c.flags = s.symbol(&c.nextFlags[c.flags], 64)
 	}
 	c.store(record)
+	record[14] = byte(c.number | c.returns<<4)
 	record[15], record[16] = byte(c.flags&15|l.current<<4|c.flags>>4<<6), byte(c.class)
 }
 

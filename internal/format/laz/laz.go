@@ -1,4 +1,4 @@
-// Package laz decodes the coordinates, classes and flags of LAZ, the compressed form of LAS.
+// Package laz decodes the coordinates, returns, classes and flags of LAZ, the compressed form of LAS.
 //
 // The format is Martin Isenburg's LASzip (rapidlasso), on Amir Said's arithmetic coder.
 // Package las reads the file's header and hands the chunks out to Decoders.
@@ -11,7 +11,7 @@ import (
 )
 
 // RecordSize is the length of a decoded record. It is the start of the point's LAS record,
-// in which x, y, z, the class and its flags are filled in.
+// in which x, y, z, the returns, the class and its flags are filled in.
 const RecordSize = 20
 
 var errDamaged = errors.New("the compressed points are damaged, or their count is wrong")
