@@ -2,6 +2,7 @@ package text
 
 import (
 	"fmt"
+	"maps"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -16,7 +17,8 @@ type choice struct {
 	roles      []role
 	columns    []int
 	geographic bool
-	notices    []string
+	// guessed marks the roles whose columns might have been meant otherwise.
+	guessed [maxRoles]bool
 }
 
 func chooseColumns(o *outline, options Options) (*choice, error) {
@@ -130,6 +132,11 @@ func (c *choice) candidates(r role) (columns []int, matches map[int]match) {
 			columns, matches[i] = append(columns, i), m
 		}
 	}
+	// X1, X2 and X3 only number the columns.
+	if sure := slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return matches[i].affixed }); len(columns) > 1 {
+		columns = sure
+		maps.DeleteFunc(matches, func(_ int, m match) bool { return m.affixed })
+	}
 	slices.SortStableFunc(columns, func(a, b int) int { return matches[a].rank() - matches[b].rank() })
 	return columns, matches
 }
@@ -151,9 +158,7 @@ func (c *choice) takeNamed() error {
 			return c.unclear("%s and %s could both be %s", c.label(found[0]), c.label(found[1]), r)
 		}
 		c.columns[i] = found[0]
-		if len(all) > 1 && r != roleY {
-			c.notice(i)
-		}
+		c.guessed[i] = len(all) > 1 && r != roleY || matches[found[0]].partial
 	}
 	if used := slices.Max(c.columns) + 1; used > 0 && len(c.header.cells) > 0 {
 		return c.checkHeaderFits(used)
@@ -176,8 +181,22 @@ func (c *choice) commonFamily() int {
 	return -1
 }
 
-func (c *choice) notice(i int) {
-	c.notices = append(c.notices, fmt.Sprintf("%s is read as %s; --columns chooses another", c.label(c.columns[i]), c.roles[i]))
+// notice says which columns were guessed, or is "".
+func (c *choice) notice() string {
+	var guesses []string
+	for i, r := range c.roles {
+		if c.guessed[i] {
+			guesses = append(guesses, fmt.Sprintf("%s is read as %s", c.label(c.columns[i]), r))
+		}
+	}
+	if guesses == nil {
+		return ""
+	}
+	evidence := fmt.Sprintf("no header names the columns, and line %d is %.80q", c.rows[0].number, c.rows[0].text)
+	if len(c.header.cells) > 0 {
+		evidence = fmt.Sprintf("the header is %.160q", trim(c.header.text))
+	}
+	return fmt.Sprintf("%s; %s; --columns chooses others", strings.Join(guesses, ", "), evidence)
 }
 
 // takePlaced gives the roles that are left the numeric columns that follow the chosen ones.
@@ -206,9 +225,7 @@ func (c *choice) takePlaced() error {
 			return c.unclear("%s and %s could both be %s", c.label(free[0]), c.label(free[1]), r)
 		}
 		c.columns[i] = free[0]
-		if len(free) > left || r == roleZ && len(c.header.cells) > 0 {
-			c.notice(i)
-		}
+		c.guessed[i] = len(free) > left || len(c.header.cells) > 0
 	}
 	return nil
 }
@@ -244,6 +261,7 @@ func (c *choice) takeFirst() error {
 		if column != unchosen && column != start+i {
 			return c.unclear("%s is %s, but the header does not say which are the others", c.label(column), c.roles[i])
 		}
+		c.guessed[i] = column == unchosen && len(c.roles) > 1 && (len(c.header.cells) > 0 || len(numeric) > max(len(c.roles), 3))
 		c.columns[i] = start + i
 	}
 	return nil

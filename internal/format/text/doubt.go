@@ -15,6 +15,10 @@ func (c *choice) doubtOrder(start int, numeric []int) error {
 	if len(c.roles) == 1 {
 		return nil
 	}
+	if len(numeric) >= max(len(c.roles)+2, 5) && len(numeric) == c.extent() && c.isMatrix() {
+		return c.unclear("line %d has %d numbers that are all alike, so this seems to be a matrix of heights, not a table of points; give it the "+
+			"header of an ESRI ASCII grid (ncols, nrows, xllcorner, yllcorner, cellsize) and the extension .asc if it is one", first.number, len(numeric))
+	}
 	if len(c.header.cells) > 0 && len(c.header.cells) < c.extent() && c.separator == ',' {
 		return c.checkHeaderFits(0)
 	}
@@ -54,6 +58,31 @@ func (c *choice) countsUp(column int) bool {
 	}
 	// A few points may have been put in between, as 12.1.
 	return 10*fractions <= len(c.rows) && (5*len(distinct) >= 3*len(c.rows) || 2*fractionsBeside > len(c.rows))
+}
+
+// isMatrix reports whether the columns all measure one thing, which changes little from each to the next.
+func (o *outline) isMatrix() bool {
+	const widestTable = 40
+	width := o.extent()
+	var values []float64
+	var steps float64
+	for _, l := range o.rows {
+		for i, n := range l.numbers[:min(len(l.numbers), width)] {
+			if n.valid && n.value > -9000 { // not a mark for no data
+				values = append(values, n.value)
+			}
+			if i > 0 && min(n.value, l.numbers[i-1].value) > -9000 {
+				steps += math.Abs(n.value - l.numbers[i-1].value)
+			}
+		}
+	}
+	if width > widestTable && len(o.header.cells) == 0 || len(values) < 2*width {
+		return width > widestTable
+	}
+	slices.Sort(values)
+	low, high := values[len(values)/10], values[len(values)*9/10]
+	return steps/float64(len(values)) <= (high-low)/5 && values[len(values)-1]-values[0] <= 10*(high-low) ||
+		values[len(values)-1]-values[0] < math.Abs(low)/4
 }
 
 // mayBeSplitNumbers reports whether the separator could also be at work inside the numbers.

@@ -19,6 +19,7 @@ func FuzzRead(f *testing.F) {
 			f.Add([]byte(seed), uint8(want), "")
 		}
 	}
+	f.Add([]byte("id,x,y,z\n#1,1,2,3 m\n# 2,1,2,3\nTotal,1,2,3\nEND"), uint8(XYZ), "")
 	f.Add([]byte(survey), uint8(XYZ), "3 2 4")
 	f.Fuzz(func(t *testing.T, text []byte, want uint8, columns string) {
 		var results [2]string
@@ -36,7 +37,7 @@ func FuzzRead(f *testing.F) {
 			if slices.ContainsFunc(rows, func(row string) bool { return strings.Contains(row, "Inf") }) {
 				t.Fatalf("not finite: %q", rows)
 			}
-			results[i] = fmt.Sprint(rows, err)
+			results[i] = fmt.Sprint(rows, err, file.Notices())
 		}
 		if results[0] != results[1] {
 			t.Fatalf("quickly: %s\nin general: %s", results[0], results[1])

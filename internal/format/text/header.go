@@ -1,6 +1,13 @@
 package text
 
-import "bytes"
+import (
+	"bytes"
+	"regexp"
+	"slices"
+)
+
+// rowName matches a row that quotes its first cell, but not its numbers.
+var rowName = regexp.MustCompile(`^"[^"]*"[ \t,;]([^"]|"[^-\d])`)
 
 // findHeader looks for the header among lines, of which the last is the first sound row.
 // It returns how many of the lines are surely not rows.
@@ -10,7 +17,7 @@ func (o *outline) findHeader(lines []line, options Options) (above int) {
 	best := 0
 	for i := max(0, len(lines)-reach); i < len(lines)-1; i++ {
 		l := lines[i]
-		for _, names := range o.headerReadings(l) {
+		for _, names := range o.headerReadings(l, lines[len(lines)-1]) {
 			known := countKnownNames(names.cells, options)
 			fits := len(names.cells) == o.width || len(withoutEmptyEnd(names.cells)) == o.extent()
 			// A title can have as many words as there are columns, and "height" among them.
@@ -38,7 +45,7 @@ type headerReading struct {
 }
 
 // headerReadings returns the ways in which a line could name the columns, the likeliest last.
-func (o *outline) headerReadings(l line) (readings []headerReading) {
+func (o *outline) headerReadings(l, firstRow line) (readings []headerReading) {
 	if found, _ := o.numbersInPlace(l); found > 0 && l.numeric+l.missing == len(l.cells) || found > 1 {
 		return nil
 	}
@@ -62,7 +69,12 @@ func (o *outline) headerReadings(l line) (readings []headerReading) {
 				readings = append(readings, headerReading{cells: names, foreign: true})
 			}
 		}
-		readings = append(readings, headerReading{cells: o.separator.split(nil, text)})
+		names := o.separator.split(nil, text)
+		// R gives the quoted names of its rows no heading.
+		if len(names) == o.width-1 && bytes.HasPrefix(text, []byte(`"`)) && rowName.Match(firstRow.text) {
+			names = slices.Insert(names, 0, nil)
+		}
+		readings = append(readings, headerReading{cells: names})
 	}
 	return readings
 }

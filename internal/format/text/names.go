@@ -30,9 +30,9 @@ var wanted = map[Want][]role{
 
 // synonyms lists each role's names in families, the preferred first. x and y must be of one family.
 var synonyms = map[role][]string{
-	roleX:     {"x", "easting east eastings rechtswert ostwert ost este est", "longitude lon long lng", "e"},
-	roleY:     {"y", "northing north northings hochwert nordwert nord norte", "latitude lat", "n"},
-	roleZ:     {"z", "elevation elev ele el", "height hgt höhe hoehe", "altitude alt cota", "depth bathymetry", "level rl h"},
+	roleX:     {"x", "easting east eastings rechtswert rechts ostwert ost oost este est leste", "longitude lon long lng longitud longitudine länge laenge lengte", "e"},
+	roleY:     {"y", "northing north northings hochwert hoch nordwert nord noord norte", "latitude lat latitud latitudine breite breedte", "n"},
+	roleZ:     {"z", "elevation elev ele el ortho orthometric", "height hgt ht höhe hoehe hoogte", "altitude alt cota altura altitud quota", "depth bathymetry", "level rl h"},
 	roleValue: {"value values val", "v f w"},
 	"dzdx":    {"dzdx dx zx fx gx"},
 	"dzdy":    {"dzdy dy zy fy gy"},
@@ -47,9 +47,11 @@ var (
 	bracketed = regexp.MustCompile(`\([^)]*\)|\[[^]]*]`)
 	wideGap   = regexp.MustCompile(`\s{2,}`)
 	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	// affixed finds the name in the likes of UTMN, LATDD and Y1.
+	affixed = regexp.MustCompile(`^(?:utm|gps|wgs)?(\pL+?)(?:utm|dd|deg|dec|wgs|nad)?\d*$`)
 	// qualifiers make a name that of something else: "z error" is not z.
 	qualifiers = strings.Fields("err error std stdev sd sigma dev rms acc accuracy precision uncertainty " +
-		"offset diff delta normal scale antenna rod instrument target dz d")
+		"offset diff delta normal scale antenna ant geoid undulation separation pole rod instrument target dz d")
 )
 
 // A match is how well a name fits a role.
@@ -57,9 +59,11 @@ type match struct {
 	family int
 	// partial is set if the role's name is only one word of it, as in "depth_m" or "POINT_X".
 	partial bool
+	// affixed is set if it is only a part of a word.
+	affixed bool
 }
 
-func (m match) rank() int { return 2*m.family + oneIf(m.partial) }
+func (m match) rank() int { return 100*oneIf(m.affixed) + 2*m.family + oneIf(m.partial) }
 
 func (r role) match(name []byte) (m match, ok bool) {
 	const maxNameBytes = 80
@@ -83,6 +87,10 @@ func (r role) match(name []byte) (m match, ok bool) {
 				m, ok = match{family: family, partial: true}, true
 			}
 		}
+	}
+	if stem := affixed.FindStringSubmatch(whole); !ok && !qualified && stem != nil && r != roleValue {
+		family := slices.IndexFunc(synonyms[r], func(names string) bool { return slices.Contains(strings.Fields(names), stem[1]) })
+		return match{family: family, partial: true, affixed: true}, family >= 0
 	}
 	return m, ok
 }

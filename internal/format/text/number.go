@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/splined/splined/internal/format/textenc"
@@ -164,4 +166,17 @@ func (n notation) value(cell []byte) (float64, error) {
 		return math.Round(read.value * 1000), nil
 	}
 	return 0, fmt.Errorf("%q could be %v or %.0f; save the file with decimal points and no thousands separators", cell, read.value, read.value*1000)
+}
+
+var units = strings.Fields("m M ft FT usft ftUS cm mm km ° deg")
+
+// cutUnit splits the likes of "307.64 m". With no unit it returns the whole cell.
+func cutUnit(cell []byte) (figures []byte, unit string) {
+	end := bytes.LastIndexAny(cell, "0123456789") + 1
+	if end > 0 && end < len(cell) {
+		if i := slices.Index(units, string(trim(cell[end:]))); i >= 0 {
+			return cell[:end], units[i]
+		}
+	}
+	return cell, ""
 }

@@ -12,7 +12,11 @@ import (
 // sampleLines is the number of lines, comments aside, from which a file is judged.
 const sampleLines = 1000
 
-var numberLike = regexp.MustCompile(`\d[\d.,]*`)
+var (
+	numberLike = regexp.MustCompile(`\d[\d.,]*`)
+	// markedRow matches a line that begins with a point's name such as #3 or *BM1, and has three numbers after it.
+	markedRow = regexp.MustCompile(`^[#*](\pL[\pL_-]*)?\d+([,;|\t ]+-?\d[\d.]*){3}`)
+)
 
 // A line is one of those, cut into cells by some separator.
 type line struct {
@@ -86,6 +90,7 @@ func sample(text []byte, s separator) (lines []line) {
 		offset += len(raw)
 		lineNumber += countLines(raw)
 		_, l.isComment = s.comment(l.text)
+		l.isComment = l.isComment && !markedRow.Match(l.text)
 		if !l.isComment {
 			l.cells = s.split(nil, l.text)
 			if allEmpty(l.cells) {
@@ -108,6 +113,9 @@ func (l *line) readNumbers(s separator) {
 		// Between commas, "123 456" is the end of one number and the start of the next.
 		if s != ',' || bytes.IndexByte(cell, ' ') < 0 || bytes.IndexByte(l.text, '"') >= 0 {
 			l.numbers[i] = readNumber(cell)
+			if figures, unit := cutUnit(cell); unit != "" {
+				l.numbers[i] = readNumber(figures)
+			}
 		}
 		switch {
 		case l.numbers[i].valid:

@@ -22,6 +22,8 @@ type table struct {
 	// quick is clear if a comma can be both separator and decimal mark, or the blanks are not ASCII.
 	quick      bool
 	headerText []byte
+	// units has, for each role, the unit that follows its number in the first row.
+	units [maxRoles]string
 }
 
 type row [maxRoles]float64
@@ -37,6 +39,8 @@ type block struct {
 	// lines counts the block's lines, or those before the one that err is about.
 	lines int
 	err   error
+	// oddities count their lines from the start of the block.
+	oddities oddities
 }
 
 func newTable(o *outline, options Options) (*table, error) {
@@ -49,6 +53,9 @@ func newTable(o *outline, options Options) (*table, error) {
 	var numbers []number
 	for place, column := range c.columns {
 		t.places[column] = place
+		if first := o.rows[0].cells; column < len(first) {
+			_, t.units[place] = cutUnit(first[column])
+		}
 		for _, l := range o.rows {
 			if column < len(l.numbers) {
 				numbers = append(numbers, l.numbers[column])
@@ -111,7 +118,7 @@ func (t *table) describe() string {
 
 // parse fills the block's columns.
 func (t *table) parse(b *block) {
-	b.lines = 0
+	b.lines, b.oddities = 0, oddities{}
 	if b.err != nil {
 		return
 	}
@@ -125,11 +132,14 @@ func (t *table) parse(b *block) {
 		isRow := n > 0
 		if !isRow {
 			n = bytes.IndexByte(text, '\n') + 1
-			isRow, b.err = t.anyRow(b, text[:n-1], n == len(text) && b.unfinished, &r)
+			var odd oddity
+			odd, isRow, b.err = t.judge(b, text[:n-1], n == len(text) && b.unfinished, &r)
+			before := b.text[:len(b.text)-len(text)]
 			if b.err != nil {
-				b.lines = countLines(b.text[:len(b.text)-len(text)])
+				b.lines = countLines(before)
 				return
 			}
+			b.oddities.note(odd, before, text[:n-1])
 		}
 		text = text[n:]
 		if isRow {
@@ -184,7 +194,7 @@ func (t *table) quickRow(text []byte, r *row) int {
 }
 
 // plainCell returns the length of a cell to skip, or −1 if it needs a closer look:
-// it may be quoted, invisible or, as the first of its line, a comment.
+// it may be quoted, invisible, the label of a total or, as the first of its line, a comment.
 func plainCell(text []byte, separator byte, first bool) int {
 	if c := text[0]; c == '"' || c > '~' || c < ' ' && c != '\n' && c != separator ||
 		first && (c == separator || c-'0' > 9 && strings.IndexByte(commentMarks, c) >= 0) {
@@ -192,17 +202,17 @@ func plainCell(text []byte, separator byte, first bool) int {
 	}
 	for n, c := range text {
 		if c == separator || c == '\n' || c == '\t' && separator == byte(blanks) {
+			if n >= 3 && text[0] > '9' && summaryStarts[initials(text)] {
+				return -1
+			}
 			return n
 		}
 	}
 	return -1
 }
 
-// anyRow parses any line, and reports whether it is a row.
+// anyRow parses any line but a comment, and reports whether it is a row.
 func (t *table) anyRow(b *block, line []byte, unfinished bool, r *row) (bool, error) {
-	if _, isComment := t.separator.comment(line); isComment {
-		return false, nil
-	}
 	b.cells = t.separator.split(b.cells[:0], line)
 	cells := b.cells
 	if allEmpty(cells) || bytes.Equal(trim(line), t.headerText) {
@@ -240,6 +250,9 @@ func (t *table) readCell(cell []byte, place int, r *row) (err error) {
 	// The last cell may be followed by a comment.
 	if i := bytes.Index(cell, []byte(" #")); i > 0 {
 		cell = trim(cell[:i])
+	}
+	if unit := t.units[place]; unit != "" {
+		cell = trim(bytes.TrimSuffix(cell, []byte(unit)))
 	}
 	if r[place], err = t.value(cell); err != nil {
 		return err

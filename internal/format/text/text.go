@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/splined/splined/internal/format/textenc"
 	"github.com/splined/splined/internal/protocol/source"
@@ -57,6 +59,7 @@ type File struct {
 	head     []byte
 	headLine int
 	notices  []string
+	oddities oddities
 }
 
 var _ source.Points = (*File)(nil)
@@ -101,14 +104,21 @@ func newFile(file *textenc.File, options Options) (*File, error) {
 	if l := o.doubtfulTitle; l.number > 0 {
 		f.notices = append(f.notices, fmt.Sprintf("%s: line %d is skipped as a title: %.60q", file.Name, l.number, l.text))
 	}
-	for _, notice := range f.table.notices {
+	if notice := f.table.notice(); notice != "" {
 		f.notices = append(f.notices, file.Name+": "+notice)
 	}
-	f.head, f.headLine = head[o.rows[0].offset:], o.rows[0].number
+	if units := f.table.units; len(f.table.roles) > 2 && strings.Contains(strings.ToLower(units[2]), "ft") && units[2] != units[0] {
+		f.notices = append(f.notices, file.Name+": its heights are marked as feet, which only a vertical system in --crs passes on")
+	}
+	start := f.table.firstRow(head)
+	f.head, f.headLine = head[start:], countLines(head[:start])+1
 	return f, nil
 }
 
-var gridHeader = regexp.MustCompile(`(?i)^\s*n(cols|rows)\s+\d`)
+var (
+	gridHeader  = regexp.MustCompile(`(?i)^\s*n(cols|rows)\s+\d`)
+	grassHeader = regexp.MustCompile(`(?i)^(\s*(north|south|east|west|rows|cols|proj|zone):.*\n){6}`)
+)
 
 func refuseOtherFormats(head []byte) error {
 	switch {
@@ -116,6 +126,8 @@ func refuseOtherFormats(head []byte) error {
 		return errors.New("this is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV")
 	case gridHeader.Match(head[:min(len(head), 100)]):
 		return errors.New("this is an ASCII grid, not a table of points; give it the extension .asc")
+	case grassHeader.Match(head[:min(len(head), 1000)]):
+		return errors.New("this is a GRASS ASCII grid, not a table of points; convert it with: gdal_translate FILE dem.tif")
 	case bytes.IndexByte(head[:min(len(head), 4096)], 0) < 0:
 		return nil
 	case bytes.HasPrefix(head, []byte("LASF")):
@@ -132,8 +144,8 @@ func (f *File) Info() source.Info {
 	return source.Info{Format: f.table.describe(), Count: -1}
 }
 
-// Notices returns what the user should be told: mostly, a choice among columns.
-func (f *File) Notices() []string { return f.notices }
+// Notices returns what the user should be told: a choice among columns and, after Read, the lines that were left out.
+func (f *File) Notices() []string { return slices.Concat(f.notices, f.oddities.notices(f.file.Name)) }
 
 // Geographic reports whether the header calls x and y longitude and latitude.
 func (f *File) Geographic() bool { return f.table != nil && f.table.geographic }
@@ -152,6 +164,7 @@ func (f *File) Read(ctx context.Context, yield func(*source.Batch) error) error 
 		Load:   f.load,
 		Decode: f.table.parse,
 		Deliver: func(b *block) error {
+			f.oddities.add(&b.oddities, line)
 			line += b.lines
 			if b.err != nil {
 				return fmt.Errorf("%s: line %d: %w", f.file.Name, line, b.err)

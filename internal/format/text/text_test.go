@@ -118,6 +118,7 @@ func TestChoiceOfColumns(t *testing.T) {
 		{"0 0 5 1\n1 0 6 1\n0 1 7 1\n1 1 8 1\n", Options{}, "0 0 5|1 0 6|0 1 7|1 1 8"},
 		{"100,123 200,456 300,789\n1,5 2 3\n", Options{}, "100.123 200.456 300.789|1.5 2 3"},
 		{"100,123;200,456;3,789\n", Options{}, "100.123 200.456 3.789"},
+		{"0.1 0.9 0.3 0.7 0.2\n0.8 0.2 0.6 0.1 0.9\n", Options{}, "0.1 0.9 0.3|0.8 0.2 0.6"},
 		{"1,2\n3,4\n", Options{Want: XY}, "1 2|3 4"},
 		{"1,5 2,5\n", Options{Want: XY}, "1.5 2.5"},
 		{"1 2 3\n4 5 6\n", Options{Want: XY}, "1 2|4 5"},
@@ -172,6 +173,14 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		{"1 540 200,5 5 153 699,5 32,75\n1 540 201,5 5 153 699,5 32,75\n", Options{}, "between thousands"},
 		{"1.5;2.5;3.5\n" + good, Options{}, "line 1: only 1 of 3"},
 		{"NCOLS 3\nNROWS 1\n1 2 3\n", Options{}, "ASCII grid"},
+		{"north: 9\nsouth: 0\neast: 9\nwest: 0\nrows: 1\ncols: 3\n1 2 3\n", Options{}, "GRASS"},
+		{"300.8 300.9 301.3 301.3 302.4\n301.1 301.7 302.4 302.8 -9999\n302.5 302.7 303.4 303.8 304.1\n", Options{}, "matrix"},
+		{"0.1 1.1 2.1 3.1 4.1\n5.1 6.1 7.1 8.1 9.1\n10.1 11.1 12.1 13.1 14.1\n", Options{}, "matrix"},
+		{"x,y,z\n1,2,3 m\n1,2,3 ft\n", Options{}, `"3 ft" is not a number`},
+		{"x y z\n1 2 3\nnorth east height\n2 1 3\n", Options{}, "line 3"},
+		{"id,x,y,z\na,1,2,3\noak,1", Options{}, "cut off"},
+		{good + "one,two,3\n", Options{}, "line 3"},
+		{"1\nnothing\n2\n", Options{Want: Values}, "line 2"},
 		{"x,y\n1,2\n", Options{}, "no column of numbers for z"},
 		{"1 2\n3 4\n", Options{}, "only 2 of the 3 columns"},
 		{"1.5,2.5\n", Options{}, "only 2 of the 3 columns"},
@@ -199,16 +208,54 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 	}
 }
 
-func TestAGuessIsAnnounced(t *testing.T) {
-	for text, want := range map[string]int{
-		"lon,lat,z\n1,2,3\n": 0, "Origin 4 5\nlon,lat,z\n1,2,3\n": 1, "lon,lat,intensity\n1,2,3\n": 1, "lon,lat,height,depth\n1,2,3,4\n": 1,
-	} {
+func TestWhatIsGuessedOrSkippedIsAnnounced(t *testing.T) {
+	const rows, both = "10.5,20.5,3\n11.5,21.5,4\n", "10.5 20.5 3|11.5 21.5 4"
+	const swapped, named = "20.5,10.5,3\n21.5,11.5,4\n", "a,10.5,20.5,3\nb,11.5,21.5,4\n"
+	type outcome struct{ rows, notice string }
+	cases := map[string]outcome{
+		"lon,lat,z\n" + rows:                                        {both, ""},
+		"# x, y and z\n" + rows + "# the end\n":                     {both, ""},
+		"Latitud,Longitud,Altura\n" + swapped:                       {both, ""},
+		"Breite,Länge,Höhe\n" + swapped:                             {both, ""},
+		"Noord,Oost,Hoogte\n" + swapped:                             {both, ""},
+		"Origin 4 5\nlon,lat,z\n" + rows:                            {both, "line 1 is skipped as a title"},
+		"lon,lat,intensity\n" + rows:                                {both, `column 3 ("intensity") is read as z`},
+		"Kuzey,Dogu,Kot\n" + rows:                                   {both, `column 1 ("Kuzey") is read as x, column 2 ("Dogu") is read as y`},
+		"X1,X2,X3\n" + rows:                                         {both, `column 2 ("X2") is read as y`},
+		"10.5 20.5 3 7.5\n11.5 21.5 4 7.5\n":                        {both, `line 1 is "10.5 20.5 3 7.5"`},
+		"x,y,Ant Height,Ortho Ht\n1,2,2.0,300\n":                    {"1 2 300", `the header is "x,y,Ant Height,Ortho Ht"`},
+		"x,y,Ortho,Geoid Height\n1,2,300,47\n":                      {"1 2 300", ""},
+		"x,y,Tree Height,Ground\n1,2,20,300\n":                      {"1 2 20", `("Tree Height") is read as z; the header is "x,y,Tree Height,Ground"`},
+		"id,x,y,z\n#1,10.5,20.5,3\n*B,11.5,21.5,4":                  {both, `line 2, "#1,10.5,20.5,3" (one of 2 such lines), is read`},
+		"id,x,y,z\n#A,10.5,20.5,3\n2,11.5,21.5,4":                   {both, `line 2, "#A,10.5,20.5,3", is read`},
+		"id,x,y,z\n# c,1,2,3\n" + named:                             {both, `line 2, "# c,1,2,3", is skipped as a comment`},
+		"#9.5,2.5,3\n" + rows:                                       {both, `line 1, "#9.5,2.5,3", is skipped as a comment`},
+		"id,x,y,z\n" + named + "Total,22,42,7\n":                    {both, `line 4, "Total,22,42,7", is skipped as a total`},
+		"id,x,y,z\n" + named + "MEAN:,11,21,3\n":                    {both, "is skipped as a total"},
+		"x,y,z,n\n1,2,3,SUM\n1,2,3,Grand total\n":                   {"1 2 3", "line 3"},
+		rows + "Total,,7\n":                                         {both, "is skipped as a total"},
+		rows + "END":                                                {both, `line 3, "END", is skipped`},
+		"10.5 20.5 3\n11.5 21.5 4\n2 points saved":                  {both, `"2 points saved"`},
+		"/ X Y Z\nLine 10\n10.5 20.5 3\nTie 20\n11.5 21.5 4\n":      {both, `line 4, "Tie 20"`},
+		"\"y\" \"x\" \"z\"\n\"1\" 20.5 10.5 3\n\"2\" 21.5 11.5 4\n": {both, ""},
+		"x;y;z\n10,5 m;20,5 m;3 m\n11,5 m;21,5 m;4m\n":              {both, ""},
+		"x,y,z\n10.5,20.5,3 ft\n11.5,21.5,4 ft\n":                   {both, "marked as feet"},
+	}
+	for _, names := range strings.Fields("LAT83,LON83 GPSLatitude,GPSLongitude LATDD,LONDD UTMN,UTME YUTM,XUTM Y1,X1 POINT_Y,POINT_X") {
+		cases[names+",z\n"+swapped] = outcome{both, "is read as x, column 1"}
+	}
+	for text, want := range cases {
 		f, err := Open(save(t, text), Options{})
 		if err != nil {
-			t.Fatal(err)
+			t.Fatalf("%q: %v", text, err)
 		}
-		if len(f.Notices()) != want || !f.Geographic() {
-			t.Errorf("%q: notices %q, geographic %t", text, f.Notices(), f.Geographic())
+		got, err := rowsOf(f)
+		notices := strings.Join(f.Notices(), "\n")
+		if err != nil || strings.Join(got, "|") != want.rows || !strings.Contains(notices, want.notice) || want.notice == "" && notices != "" {
+			t.Errorf("%q: got %q, %v, with notices %q", text, got, err, notices)
+		}
+		if f.Geographic() != (strings.Contains(strings.ToLower(text), "lat") || strings.HasPrefix(text, "Breite")) {
+			t.Errorf("%q: geographic is %t", text, f.Geographic())
 		}
 		f.Close()
 	}

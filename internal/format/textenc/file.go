@@ -45,7 +45,7 @@ func Open(path string) (f *File, err error) {
 
 // Done returns the part of the file read so far, from 0 to 1; 0 if its size is unknown.
 func (f *File) Done() float64 {
-	if f.raw.Size == 0 {
+	if f.raw.Stream == nil || f.raw.Size == 0 {
 		return 0
 	}
 	return min(1, float64(f.raw.read.Load())/float64(f.raw.Size))
