@@ -17,15 +17,23 @@ type builder struct {
 	triangles, quads, tetrahedra []int32
 	// firstNumber is what the file calls its first vertex.
 	firstNumber int
+	// drain, if set, is given each vertex in place of the list.
+	drain   func(geom.Point3) error
+	drained int
 }
 
 func (b *builder) addVertex(v [3]float64) error {
 	for _, c := range v {
 		if math.IsNaN(c) || math.IsInf(c, 0) {
-			return fmt.Errorf("vertex %d has the coordinate %v", len(b.vertices)+b.firstNumber, c)
+			return fmt.Errorf("vertex %d has the coordinate %v", len(b.vertices)+b.drained+b.firstNumber, c)
 		}
 	}
-	b.vertices = append(b.vertices, geom.Point3{X: v[0], Y: v[1], Z: v[2]})
+	p := geom.Point3{X: v[0], Y: v[1], Z: v[2]}
+	if b.drain != nil {
+		b.drained++
+		return b.drain(p)
+	}
+	b.vertices = append(b.vertices, p)
 	return nil
 }
 

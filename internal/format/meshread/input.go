@@ -19,6 +19,8 @@ var errCutOff = errors.New("the file is cut off")
 
 // input reads the words of a file, and its numbers, which may be text or binary.
 type input struct {
+	// format is the usual extension.
+	format  string
 	reader  *bufio.Reader
 	counted *countingReader
 	// order is nil while numbers are text.

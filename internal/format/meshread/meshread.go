@@ -1,4 +1,5 @@
-// Package meshread reads triangles, quadrilaterals or tetrahedra from legacy VTK, OBJ and PLY files.
+// Package meshread reads triangles, quadrilaterals or tetrahedra from legacy VTK, OBJ and PLY files,
+// and the points of an OBJ or PLY file that has no faces.
 //
 // The counts in a header are never trusted for memory: lists grow as their entries are read.
 package meshread
@@ -40,6 +41,19 @@ func Read(path string) (*mesh.Cells, error) {
 var binaryHeader = regexp.MustCompile(`(?is)^(# vtk[^\n]*\n[^\n]*\n\s*binary\s|ply\s.*?\bformat\s+binary_)`)
 
 func read(file io.Reader, extension string) (*mesh.Cells, error) {
+	in, err := begin(file, extension)
+	if err != nil {
+		return nil, err
+	}
+	var b builder
+	if err := readers[in.format](in, &b); err != nil {
+		return nil, fmt.Errorf("%s: %w", in.place(), err)
+	}
+	return b.cells()
+}
+
+// begin undoes gzip and the encoding, and tells the format.
+func begin(file io.Reader, extension string) (*input, error) {
 	stored := &countingReader{Reader: file}
 	unzipped, err := infile.Gunzip(stored)
 	if err != nil {
@@ -65,11 +79,8 @@ func read(file io.Reader, extension string) (*mesh.Cells, error) {
 	case readers[extension] == nil:
 		return nil, errors.New("not a mesh: it must be a legacy .vtk, an .obj or a .ply file")
 	}
-	var b builder
-	if err := readers[extension](in, &b); err != nil {
-		return nil, fmt.Errorf("%s: %w", in.place(), err)
-	}
-	return b.cells()
+	in.format = extension
+	return in, nil
 }
 
 // countingReader counts bytes. Given their source, it also stops a decompression bomb,

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/pkg/core/geom"
@@ -145,13 +146,54 @@ func TestRealMeshes(t *testing.T) {
 	}
 }
 
+var clouds = map[string]string{
+	".obj": "# scan\nv 500000.25 5000000.5 3 1 0 0\nvn 0 0 1\nv 1 2 -3\np 1 2\n",
+	".ply": "ply\nformat ascii 1.0\nelement vertex 2\nproperty double x\nproperty double y\nproperty uchar red\nproperty float z\n" +
+		"element face 0\nproperty list uchar int vertex_indices\nend_header\n500000.25 5000000.5 9 3\n1 2 9 -3\n",
+}
+
+// readCloud returns nothing for a file that is no cloud.
+func readCloud(t *testing.T, file []byte, ext string) (xyz []float64, err error) {
+	in, err := begin(bytes.NewReader(file), ext)
+	if err != nil || !holdsCloud(in) {
+		return nil, err
+	}
+	in, _ = begin(bytes.NewReader(file), ext)
+	err = (&Cloud{file: new(infile.Stream), in: in}).Read(t.Context(), func(b *source.Batch) error {
+		for i := range b.X {
+			xyz = append(xyz, b.X[i], b.Y[i], b.Z[i])
+		}
+		return nil
+	})
+	return xyz, err
+}
+
+func TestBareVerticesArePoints(t *testing.T) {
+	want := []float64{500000.25, 5000000.5, 3, 1, 2, -3}
+	for ext, text := range clouds {
+		if got, err := readCloud(t, []byte(text), ext); !slices.Equal(got, want) || err != nil {
+			t.Errorf("%s: got %v, %v", ext, got, err)
+		}
+	}
+	if got, err := readCloud(t, []byte(strings.Repeat(clouds[".obj"], 9000)), ".obj"); !slices.Equal(got, slices.Repeat(want, 9000)) || err != nil {
+		t.Errorf("several batches: %d numbers, %v", len(got), err)
+	}
+	for name, file := range samples(t) {
+		if got, _ := readCloud(t, file, infile.Extension(name)); got != nil {
+			t.Errorf("%s is taken for a cloud", name)
+		}
+	}
+}
+
 func fuzzFormat(f *testing.F, ext string) {
 	for name, file := range samples(f) {
 		if infile.Extension(name) == ext {
 			f.Add(file)
 		}
 	}
+	f.Add([]byte(clouds[ext]))
 	f.Fuzz(func(t *testing.T, file []byte) {
+		_, _ = readCloud(t, file, ext)
 		c, err := read(bytes.NewReader(file), ext)
 		if err != nil {
 			return
