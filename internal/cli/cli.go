@@ -43,6 +43,8 @@ type app struct {
 	process *process
 	// parsed is set once the command line has been accepted.
 	parsed bool
+	// reprojects is set if vector files are to be moved into the survey's system.
+	reprojects bool
 
 	remote     remoteFlags
 	workers    int

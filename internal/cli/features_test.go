@@ -2,7 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -41,5 +43,20 @@ func TestFeaturesMustBeInTheSurveysSystem(t *testing.T) {
 		if c.refusal == "" && (err != nil || f.List[0].Lines[0][0].X != c.x) || c.refusal != "" && (err == nil || !strings.Contains(err.Error(), c.refusal)) {
 			t.Errorf("%+v: %v", c, err)
 		}
+	}
+}
+
+func TestFeaturesAreReprojected(t *testing.T) {
+	if _, err := exec.LookPath("cs2cs"); err != nil {
+		t.Skip("needs PROJ")
+	}
+	path := filepath.Join(t.TempDir(), "a.geojson")
+	if err := os.WriteFile(path, []byte(`{"type":"LineString","coordinates":[[3,46.5,7],[4,46]]}`), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	f := testkit.Must((&app{quiet: true, reprojects: true}).readFeatures(t.Context(), path, "", testkit.Must(crs.FromEPSG(2154))))
+	// The first vertex is the origin of Lambert-93.
+	if line := f.List[0].Lines[0]; math.Hypot(line[0].X-7e5, line[0].Y-66e5) > 1e-3 || line[0].Z != 7 || !math.IsNaN(line[1].Z) {
+		t.Errorf("the line became %v", line)
 	}
 }
