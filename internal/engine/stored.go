@@ -23,6 +23,10 @@ type Stored struct {
 	// TileMemory is about the most bytes that a decoded tile holds, and CacheMemory how many bytes of them may be kept.
 	TileMemory, CacheMemory int64
 	MaxRasterCells          int64
+	// Dir is for temporary files; "" is the system's folder.
+	Dir string
+	// Progress, if not nil, is told the part of a measurement that is done.
+	Progress func(done float64)
 }
 
 // Replay is a stored surface in the form of a job's results. Its methods are those of Result.
@@ -30,6 +34,8 @@ type Replay struct {
 	stored Stored
 	frame  render.Frame
 	output *output
+	// edit, if not nil, changes each block of a raster.
+	edit func(context.Context, *pb.RasterBlock) error
 }
 
 // Replay settles the output, the raster and the window of a header.
@@ -93,7 +99,7 @@ func (r *Replay) Tiles(ctx context.Context, first int, deliver func(*pb.TilePart
 }
 
 func (r *Replay) run(ctx context.Context, task int, send func(*pb.TilePart) error) (_ Totals, err error) {
-	parts := &partWriter{task: task, send: send}
+	parts := &partWriter{task: task, send: r.edited(ctx, send)}
 	var own tile.Tile
 	switch i, needed := r.output.ownTile(task); {
 	case r.output.header.Output == pb.Output_OUTPUT_COMPACT:

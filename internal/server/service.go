@@ -133,15 +133,19 @@ func (s *service) sendParts(c *call.Call, id string, header *pb.FitHeader, begin
 		if err != nil {
 			return err
 		}
-		outbox := c.Outbox(nil)
-		err = outbox.Parts(s.jobs.Contended, nil, func(ctx context.Context, first int, deliver func(*pb.TilePart) error) error {
-			return result.Tiles(ctx, first, func(part *pb.TilePart, _ engine.Totals) error { return deliver(part) })
-		}, func(part *pb.TilePart) proto.Message {
-			if part.Data == nil {
-				return nil
-			}
-			return wrap(part)
-		})
-		return cmp.Or(outbox.Close(), err)
+		return s.sendReplay(c, result, wrap)
 	})
+}
+
+func (s *service) sendReplay(c *call.Call, result *engine.Replay, wrap func(*pb.TilePart) proto.Message) error {
+	outbox := c.Outbox(nil)
+	err := outbox.Parts(s.jobs.Contended, nil, func(ctx context.Context, first int, deliver func(*pb.TilePart) error) error {
+		return result.Tiles(ctx, first, func(part *pb.TilePart, _ engine.Totals) error { return deliver(part) })
+	}, func(part *pb.TilePart) proto.Message {
+		if part.Data == nil {
+			return nil
+		}
+		return wrap(part)
+	})
+	return cmp.Or(outbox.Close(), err)
 }

@@ -95,6 +95,7 @@ func New(config Config) (m *Manager, err error) {
 			return nil, err
 		}
 	}
+	m.library.Dir = m.tempDir()
 	m.Intake = call.NewIntake(max(config.Memory/8, 1), m.tempDir())
 	m.background.Go(m.tidy)
 	m.background.Go(m.finishUnattended)

@@ -40,7 +40,18 @@ func (j *job) openSurface() (*kept.Surface, error) {
 // Read runs a call on a job's surface. open gives the surface, which use should hold no longer
 // than it must. Deleting the job ends the call.
 func (m *Manager) Read(c *call.Call, id string, use func(open func() (*kept.Surface, error)) error) error {
-	j, done, err := m.startReading(c.Owner, id)
+	return m.read(c, id, m.takeSlot, use)
+}
+
+// ReadAlso is Read on a second surface, within the slot that the first one took.
+func (m *Manager) ReadAlso(c *call.Call, id string, use func(open func() (*kept.Surface, error)) error) error {
+	return m.read(c, id, func(string) (func(), error) { return func() {}, nil }, use)
+}
+
+type slotTaker func(owner string) (free func(), err error)
+
+func (m *Manager) read(c *call.Call, id string, takeSlot slotTaker, use func(open func() (*kept.Surface, error)) error) error {
+	j, done, err := m.startReading(c.Owner, id, takeSlot)
 	if err != nil {
 		return err
 	}
@@ -52,13 +63,13 @@ func (m *Manager) Read(c *call.Call, id string, use func(open func() (*kept.Surf
 }
 
 // startReading takes one of the owner's slots, until done is called.
-func (m *Manager) startReading(owner, id string) (j *job, done func(), err error) {
+func (m *Manager) startReading(owner, id string, takeSlot slotTaker) (j *job, done func(), err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if j, err = m.find(owner, id); err != nil {
 		return nil, nil, err
 	}
-	freeSlot, err := m.takeSlot(j.owner)
+	freeSlot, err := takeSlot(j.owner)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -23,6 +23,8 @@ type Library struct {
 	// Memory is the most bytes of decoded tiles to keep.
 	Memory         int64
 	MaxRasterCells int64
+	// Dir is for temporary files.
+	Dir string
 
 	mu   sync.Mutex
 	warm []*Surface
@@ -81,7 +83,7 @@ func (l *Library) read(source *os.File) (*Surface, error) {
 	}
 	return &Surface{source: source, Stored: engine.Stored{
 		Compact: &file.Compact, Surface: decoded, Pool: l.Pool,
-		TileMemory: file.TileMemory(), CacheMemory: l.Memory / warmSurfaces, MaxRasterCells: l.MaxRasterCells,
+		TileMemory: file.TileMemory(), CacheMemory: l.Memory / warmSurfaces, MaxRasterCells: l.MaxRasterCells, Dir: l.Dir,
 	}}, nil
 }
 

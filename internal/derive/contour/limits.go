@@ -1,0 +1,77 @@
+package contour
+
+import (
+	"context"
+	"math"
+
+	"github.com/splined/splined/internal/derive/measure"
+	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/pkg/core/bezier"
+)
+
+// heights is the range of the corners of some patches. A stored surface does not record its own.
+type heights struct{ low, high float64 }
+
+func noHeights() heights { return heights{math.Inf(1), math.Inf(-1)} }
+
+func (h *heights) add(low, high float64) {
+	if low < h.low {
+		h.low = low
+	}
+	if high > h.high {
+		h.high = high
+	}
+}
+
+func (h *heights) addCorners(patch *bezier.Triangle) {
+	for _, z := range measure.Corners(patch) {
+		h.add(z, z)
+	}
+}
+
+func (j *job) checkCount(h heights) error {
+	if count := (&levels{interval: j.spec.Interval, base: j.spec.Base}).count(h.low, h.high); !(count <= maxLevels) {
+		return fault.Invalidf("spec.interval", "an interval of %g would make at least %.12g levels, between the heights %.6g and %.6g; the limit is %d",
+			j.spec.Interval, count, h.low, h.high, maxLevels)
+	}
+	return nil
+}
+
+// checkSome is checkCount on a few tiles from all over the surface.
+func (j *job) checkSome(ctx context.Context) error {
+	seen, few := noHeights(), min(len(j.tiles), 8)
+	for i := range few {
+		err := j.OwnPatches(ctx, j.tiles[i*len(j.tiles)/few], j.window, func(patch *bezier.Triangle) error {
+			seen.addCorners(patch)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return j.checkCount(seen)
+}
+
+// checkPatch comes before the levels between the given heights are listed. Many levels in one
+// patch are the sign of an interval that is to be refused before the long work.
+func (j *job) checkPatch(l *levels, patch *bezier.Triangle, low, high float64) error {
+	const suspect = 32
+	count := l.count(low, high)
+	if !(count <= suspect) {
+		if err := j.probe(); err != nil {
+			return err
+		}
+	}
+	switch size := max(-low, high, math.Abs(l.base)); {
+	case !(64*onLevel*size <= l.interval):
+		return fault.Invalidf("spec.interval", "an interval of %g is lost in the rounding of heights as large as %.6g", l.interval, size)
+	case count > patchBudget/4:
+		return errTooFine(patch)
+	}
+	return nil
+}
+
+func errTooFine(patch *bezier.Triangle) error {
+	at := patch.Vertices[0]
+	return fault.Invalidf("spec.deviation", "the patch at %.10g, %.10g would have millions of vertices; choose a larger `deviation` or fewer levels", at.X, at.Y)
+}
