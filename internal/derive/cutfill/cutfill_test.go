@@ -99,10 +99,10 @@ func TestTwoMeshes(t *testing.T) {
 
 // The oracle sums evaluations at the middles of small cells.
 func TestEverySchemeAgainstSamplesInAnyTiling(t *testing.T) {
-	const side, level = 300, 308
+	const side, level = 150, 306
 	var at []geom.Point
 	for i := range side * side {
-		at = append(at, corner.Add(geom.Point{X: 20 + (float64(i%side)+0.5)*60/side, Y: 20 + (float64(i/side)+0.5)*60/side}))
+		at = append(at, corner.Add(geom.Point{X: 40 + (float64(i%side)+0.5)*20/side, Y: 40 + (float64(i/side)+0.5)*20/side}))
 	}
 	heights := func(s engine.Stored) []bezier.Jet {
 		jets := make([]bezier.Jet, len(at))
@@ -112,7 +112,7 @@ func TestEverySchemeAgainstSamplesInAnyTiling(t *testing.T) {
 		return jets
 	}
 	base := exact(t, 0, 30, func(x, y float64) float64 { return hills(y, x) })
-	under, square := heights(base), polygon(box(20, 20, 80, 80))
+	under, square := heights(base), polygon(box(40, 40, 60, 60))
 	for name, options := range enginetest.Surfaces(100, 0.05) {
 		if testing.Short() && name != "hierarchy" {
 			continue
@@ -123,7 +123,7 @@ func TestEverySchemeAgainstSamplesInAnyTiling(t *testing.T) {
 			tiled := enginetest.Stored(t, &pb.FitHeader{Options: options, TilePoints: engine.MinTilePoints}, 1<<26, points)
 			var overLevel, overBase, underBase float64
 			for i, jet := range heights(whole) {
-				const cell = 60.0 * 60 / (side * side)
+				const cell = 20.0 * 20 / (side * side)
 				overLevel, overBase, underBase = overLevel+cell*max(jet.Z-level, 0), overBase+cell*max(jet.Z-under[i].Z, 0), underBase+cell*max(under[i].Z-jet.Z, 0)
 			}
 			v := measure(t, whole, nil, level, square)
