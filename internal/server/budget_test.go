@@ -23,7 +23,7 @@ import (
 )
 
 func TestTilesAreNoLargerThanTheMemoryAllows(t *testing.T) {
-	f := start(t, server.Config{Memory: 128 << 20})
+	f := start(t, server.Config{Memory: 256 << 20})
 	got, err := f.fit(t.Context(), &pb.FitHeader{TilePoints: 1 << 26, Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 50}}, servertest.Terrain(140000, 1, 1)...)
 	check(t, err)
 	if got.Plan.Header.TilePoints != 65536 || got.Plan.Tiles < 2 {

@@ -72,6 +72,11 @@ func (c Config) streamWindow() int32 {
 	return int32(min(max(c.Memory/4/int64(c.MaxJobs), 256<<10), 2<<20))
 }
 
+// readBuffer is what a connection holds even when idle. For all of them, it is a sixteenth of the memory.
+func (c Config) readBuffer() int {
+	return int(min(max(c.Memory/16/int64(c.MaxConnections), 32<<10), 256<<10))
+}
+
 func (c Config) forJobs() jobs.Config {
 	linger := 30 * time.Second
 	if c.IdleTimeout > 0 {

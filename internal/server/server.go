@@ -46,7 +46,7 @@ func New(config Config) (s *Server, err error) {
 	s.draining, s.drain = context.WithCancelCause(context.Background())
 	options := append(transport.ServerOptions(),
 		grpc.InTapHandle(s.admit), grpc.WaitForHandlers(true),
-		grpc.MaxHeaderListSize(16<<10), grpc.StaticStreamWindowSize(s.config.streamWindow()),
+		grpc.MaxHeaderListSize(16<<10), grpc.StaticStreamWindowSize(s.config.streamWindow()), grpc.ReadBufferSize(s.config.readBuffer()),
 		// One more than a caller may have, so that one too many is refused rather than queued.
 		grpc.MaxConcurrentStreams(uint32(s.config.callsOfOneCaller()+1)),
 		grpc.ConnectionTimeout(20*time.Second),

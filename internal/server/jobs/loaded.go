@@ -48,9 +48,9 @@ func (j *job) header() (*pb.FitHeader, error) {
 }
 
 // clampTiles keeps the tiles of a resolved header within its memory. A point of a tile takes from
-// 300 to 1,800 bytes, by the scheme.
+// 300 to 1,800 bytes, by the scheme, and each worker's workspace stays as large as its largest tile.
 func clampTiles(h *pb.FitHeader) *pb.FitHeader {
-	h.TilePoints = min(h.TilePoints, max(h.Memory/2048, engine.DefaultTilePoints))
+	h.TilePoints = min(h.TilePoints, max(h.Memory/4096, engine.DefaultTilePoints))
 	return h
 }
 

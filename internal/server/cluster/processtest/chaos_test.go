@@ -51,8 +51,20 @@ type chaosJob struct {
 	want   string
 }
 
+// A site mostly waits, so many faults are spread over several at once.
+const faultsOfASite = 250
+
 func TestChaos(t *testing.T) {
-	c := &chaos{site: newSite(t, 1), random: rand.New(rand.NewPCG(*chaosSeed, 0)), faults: map[string]int{}}
+	t.Parallel()
+	for first := 0; first < *chaosFaults; first += faultsOfASite {
+		t.Run(fmt.Sprint("from ", first), func(t *testing.T) {
+			testChaos(t, rand.New(rand.NewPCG(*chaosSeed, uint64(first))), min(faultsOfASite, *chaosFaults-first))
+		})
+	}
+}
+
+func testChaos(t *testing.T, random *rand.Rand, faults int) {
+	c := &chaos{site: newSite(t, 1), random: random, faults: map[string]int{}}
 	c.killServer()
 	c.admin, c.workers = c.front.Client(), [2]*spawn.Child{c.worker("--drain-timeout", "0s"), c.worker("--drain-timeout", "0s")}
 	jobs := []chaosJob{
@@ -71,20 +83,27 @@ func TestChaos(t *testing.T) {
 		job.want = servertest.Fingerprint(want)
 	}
 	clients := [2]*client.Client{c.front.Client(), c.front.Client()}
-	for done := 0; done < *chaosFaults && !t.Failed(); {
-		var round sync.WaitGroup
+	for done := 0; done < faults && !t.Failed(); {
+		var round, accepted sync.WaitGroup
 		var running atomic.Int64
+		for _, through := range clients {
+			servertest.Eventually(t, "the client is connected", func() bool { _, err := through.Jobs(t.Context()); return err == nil })
+		}
 		for _, through := range clients {
 			job, pace := jobs[c.random.IntN(len(jobs))], time.Duration(c.random.IntN(20))*time.Millisecond
 			running.Add(1)
+			accepted.Add(1)
 			round.Go(func() {
 				defer running.Add(-1)
-				if err := c.fit(through, job, pace); err != nil {
-					t.Errorf("seed %d, after %v: %v", *chaosSeed, job.header, err)
+				begun := sync.OnceFunc(accepted.Done)
+				defer begun()
+				if err := c.fit(through, job, pace, begun); err != nil {
+					t.Errorf("seed %d, %v: %v", *chaosSeed, job.header, err)
 				}
 			})
 		}
-		done += c.disturb(min(faultsInARound, *chaosFaults-done), func() bool { return running.Load() > 0 })
+		accepted.Wait() // a client does not wait for a server that it has never reached
+		done += c.disturb(min(faultsInARound, faults-done), func() bool { return running.Load() > 0 })
 		round.Wait()
 		c.deleteAll()
 	}
@@ -95,7 +114,7 @@ func TestChaos(t *testing.T) {
 }
 
 // fit sends input that cannot be read again. The client drops what is acknowledged, so the job fails if the server loses any of that.
-func (c *chaos) fit(through *client.Client, job chaosJob, pace time.Duration) (err error) {
+func (c *chaos) fit(through *client.Client, job chaosJob, pace time.Duration, begun func()) (err error) {
 	ctx, cancel := context.WithTimeout(c.Context(), 5*time.Minute)
 	defer cancel()
 	input := client.Once(func(ctx context.Context, send func(*pb.Chunk) error) error {
@@ -103,6 +122,7 @@ func (c *chaos) fit(through *client.Client, job chaosJob, pace time.Duration) (e
 	})
 	got := new(enginetest.Result)
 	handler := servertest.Collect(got)
+	handler.Header = func(*pb.FitHeader) error { begun(); return nil }
 	handler.Status = func(status string) {
 		if strings.HasPrefix(status, "reconnecting") {
 			c.reconnects.Add(1)
