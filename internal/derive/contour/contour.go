@@ -133,7 +133,8 @@ func (j *job) gather(ctx context.Context, kept *spool, sorted *sorter) error {
 func (j *job) traceTile(ctx context.Context, task int, emit func(batch) error) error {
 	l := newLevels(j.spec)
 	w := &weaver{tracer: tracer{levels: l, deviation: Deviation(j.Subject, j.spec)}, rounding: j.Rounding(), waiting: map[gate]passage{}, ends: map[int32]*end{}}
-	seen := noHeights()
+	// quiet is the band of the last patch that had no contour. Most patches lie in it too.
+	seen, quiet := noHeights(), noHeights()
 	pass := func(last bool) error {
 		chains := w.take()
 		for _, c := range chains {
@@ -145,6 +146,9 @@ func (j *job) traceTile(ctx context.Context, task int, emit func(batch) error) e
 		return emit(batch{task, chains, seen, last})
 	}
 	err := j.OwnPatches(ctx, j.tiles[task], j.window, func(patch *bezier.Triangle) error {
+		if quiet.holds(patch.Coefficients) {
+			return nil
+		}
 		seen.addCorners(patch)
 		low, high := measure.Range(patch.Coefficients)
 		if !l.covers(low, high) {
@@ -155,6 +159,7 @@ func (j *job) traceTile(ctx context.Context, task int, emit func(batch) error) e
 		}
 		reach := span{l.band(low, span{0, len(l.floors)}), len(l.floors)}
 		if reach.low == reach.high || high < l.floors[reach.low] {
+			quiet = l.heightsOf(reach.low)
 			return nil
 		}
 		reach.high = l.band(high, reach)

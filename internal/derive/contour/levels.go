@@ -94,5 +94,16 @@ func (l *levels) band(z float64, in span) int {
 	return in.low
 }
 
+func (l *levels) heightsOf(band int) heights {
+	h := heights{math.Inf(-1), math.Inf(1)}
+	if band > 0 {
+		h.low = l.floors[band-1]
+	}
+	if band < len(l.floors) {
+		h.high = l.floors[band]
+	}
+	return h
+}
+
 // slack is how far from level i a height may be, and still be on it.
 func (l *levels) slack(i int) float64 { return l.heights[i] - l.floors[i] }

@@ -9,7 +9,7 @@ import (
 	"github.com/splined/splined/pkg/core/bezier"
 )
 
-// heights is the range of the corners of some patches. A stored surface does not record its own.
+// heights is a range. A stored surface does not record its own.
 type heights struct{ low, high float64 }
 
 func noHeights() heights { return heights{math.Inf(1), math.Inf(-1)} }
@@ -21,6 +21,15 @@ func (h *heights) add(low, high float64) {
 	if high > h.high {
 		h.high = high
 	}
+}
+
+func (h heights) holds(values []float64) bool {
+	for _, v := range values {
+		if v < h.low || v >= h.high {
+			return false
+		}
+	}
+	return true
 }
 
 func (h *heights) addCorners(patch *bezier.Triangle) {

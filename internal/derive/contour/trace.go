@@ -27,8 +27,8 @@ type tracer struct {
 	outer     [3][]crossing
 	halves    [maxDepth]*[2]measure.Net
 	ring      []placed
-	chords    [][2]placed
-	open      []placed
+	chords    [][2]*placed
+	open      []*placed
 }
 
 const (
@@ -214,12 +214,13 @@ func (t *tracer) pair(c *cell) (simple bool) {
 			t.ring, levels.low = append(t.ring, p), min(levels.low, int(x.level))
 		}
 	}
-	for i := range t.ring {
-		if p := t.ring[(start+i)%len(t.ring)]; p.up {
-			last := len(t.open) - 1
-			t.chords, t.open = append(t.chords, [2]placed{t.open[last], p}), t.open[:last]
-		} else {
-			t.open = append(t.open, p)
+	for _, part := range [2][]placed{t.ring[start:], t.ring[:start]} {
+		for i := range part {
+			if last := len(t.open) - 1; part[i].up {
+				t.chords, t.open = append(t.chords, [2]*placed{t.open[last], &part[i]}), t.open[:last]
+			} else {
+				t.open = append(t.open, &part[i])
+			}
 		}
 	}
 	return len(t.chords) == 0 || len(t.chords) == levels.high-levels.low+1
@@ -245,7 +246,7 @@ func (t *tracer) fits(c *cell, reach span) bool {
 	}
 	allowed := t.deviation * float64(c.Degree) * max(rise, 0) / weight
 	for _, chord := range t.chords {
-		if off := t.misfit(c.Triangle, &chord) - 4*t.levels.slack(int(chord[0].level)); off*length > allowed {
+		if off := t.misfit(c.Triangle, chord) - 4*t.levels.slack(int(chord[0].level)); off*length > allowed {
 			return false
 		}
 	}
@@ -254,9 +255,9 @@ func (t *tracer) fits(c *cell, reach span) bool {
 
 // leastRise is the least coefficient of a derivative of weight × (patch − level), over the degree.
 func leastRise(t *bezier.Triangle, du, dv, level float64) float64 {
-	var net [measure.MaxCoefficients]float64
 	c := t.Coefficients
 	if t.Weights != nil {
+		var net [measure.MaxCoefficients]float64
 		for i, w := range t.Weights {
 			net[i] = w * (c[i] - level)
 		}
@@ -265,9 +266,7 @@ func leastRise(t *bezier.Triangle, du, dv, level float64) float64 {
 	least, i := math.Inf(1), 0
 	for row := range t.Degree {
 		for range row + 1 {
-			if rise := float64(du*(c[i+row+1]-c[i])) + float64(dv*(c[i+row+2]-c[i])); rise < least {
-				least = rise
-			}
+			least = min(least, float64(du*(c[i+row+1]-c[i]))+float64(dv*(c[i+row+2]-c[i])))
 			i++
 		}
 	}
@@ -276,7 +275,7 @@ func leastRise(t *bezier.Triangle, du, dv, level float64) float64 {
 
 // misfit is how far the heights along a chord are off its level. It samples them near Chebyshev's
 // points, between which a cubic can be 1.42 times as far off, and the higher degrees up to twice.
-func (t *tracer) misfit(patch *bezier.Triangle, chord *[2]placed) (worst float64) {
+func (t *tracer) misfit(patch *bezier.Triangle, chord [2]*placed) (worst float64) {
 	for k := 1; k < patch.Degree; k++ {
 		s := float64(k) / float64(patch.Degree)
 		s = s * s * (3 - float64(2*s))

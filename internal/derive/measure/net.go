@@ -40,12 +40,7 @@ var turned = func() (table [bezier.MaxDegree + 1][3][MaxCoefficients]uint8) {
 func Range(coefficients []float64) (low, high float64) {
 	low, high = coefficients[0], coefficients[0]
 	for _, c := range coefficients[1:] {
-		if c < low {
-			low = c
-		}
-		if c > high {
-			high = c
-		}
+		low, high = min(low, c), max(high, c)
 	}
 	return low, high
 }
