@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/resource/infile"
 )
@@ -39,4 +43,26 @@ func checkPresent(path string) error {
 		return err
 	}
 	return stream.Close()
+}
+
+// deliver writes a replay into a sink.
+func (a *app) deliver(ctx context.Context, results *engine.Replay, summary *pb.Summary, out sink) error {
+	defer out.abort()
+	plan := results.Plan()
+	if err := out.start(plan); err != nil {
+		return err
+	}
+	err := results.Tiles(ctx, 0, func(part *pb.TilePart, _ engine.Totals) error {
+		a.progress.show("gridding", float64(part.Tile+1)/float64(plan.Tiles))
+		return out.part(part)
+	})
+	if err != nil {
+		return err
+	}
+	return out.finish(summary)
+}
+
+func isSPL(paths []string) bool {
+	files, _ := input.Detect(paths...) // a file that cannot be read is reported when it is opened
+	return slices.ContainsFunc(files, func(f input.File) bool { return f.Kind() == input.Surface })
 }
