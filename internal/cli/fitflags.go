@@ -30,6 +30,7 @@ func (f *fitFlags) register(c *cobra.Command, schemes bool) {
 	f.input.register(c)
 	enumFlag(c, &f.options.Duplicates, "duplicates", "what points with equal x,y become: %s (default mean)", valuesOf[pb.Duplicates]())
 	positiveFlag(c, &f.options.MaxEdge, "max-edge", "leave out triangles with a longer edge (default: cover the convex hull)")
+	enumFlag(c, &f.options.Gaps, "gaps", "what bridges the gaps between points: %s (default smooth, but triangles with linear, --gradients or --overshoot free)", valuesOf[pb.Gaps]())
 	if schemes {
 		f.registerSchemes(c)
 	}

@@ -21,6 +21,7 @@ type optionsSummary struct {
 	Parameters    int32     `json:"parameters,omitempty"`
 	QuasiOperator string    `json:"quasi_operator,omitempty"`
 	MeshSize      []float64 `json:"mesh_size,omitempty"`
+	Gaps          string    `json:"gaps,omitempty"`
 	MaxEdge       float64   `json:"max_edge,omitempty"`
 	Duplicates    string    `json:"duplicates,omitempty"`
 }
@@ -28,6 +29,7 @@ type optionsSummary struct {
 func newOptionsSummary(o *pb.Options) optionsSummary {
 	s := optionsSummary{
 		Gradients: nameIfSet(o.GetGradients()), Overshoot: nameIfSet(o.GetOvershoot()), Parameters: o.GetParameters(),
+		Gaps:          nameIfSet(o.GetGaps()),
 		QuasiOperator: nameIfSet(o.GetQuasiOperator()), MeshSize: o.GetMeshSize(), MaxEdge: o.GetMaxEdge(), Duplicates: nameIfSet(o.GetDuplicates()),
 	}
 	if e := o.GetEnergy(); e != nil {

@@ -53,6 +53,7 @@ type fitSummary struct {
 	Skipped    int64          `json:"skipped"`
 	Duplicates int64          `json:"duplicates"`
 	Fallbacks  int64          `json:"fallbacks"`
+	Added      int64          `json:"added"`
 	Tiles      int64          `json:"tiles"`
 	// Values and SizeRatio, which is samples a value, are for a second stage.
 	Values    int64             `json:"values,omitempty"`
@@ -78,7 +79,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 		Scheme: wire.Name(options.GetScheme()), Options: newOptionsSummary(options),
 		CRS: newCRSSummary(plan.GetHeader().GetCrs()), Bounds: planBounds(plan),
 		Samples: summary.Samples, Skipped: summary.Skipped, Duplicates: summary.Duplicates, Fallbacks: summary.Fallbacks,
-		Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
+		Added: summary.Added, Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
 	}
 	s.Smoothing = newSmoothingSummary(options, summary.Smoothing)
 	if s.Values > 0 {
@@ -123,6 +124,7 @@ func (s *fitSummary) describe(t *table) {
 	}
 	s.CRS.describe(t)
 	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
+	t.addCount("added", s.Added, "points in gaps")
 	t.addCount("fallbacks", s.Fallbacks, "vertices took a simpler estimate")
 	if s.Values > 0 && s.compressionSummary == nil {
 		t.add("values", "%s, a size ratio of %.3g", grouped(s.Values), s.SizeRatio)

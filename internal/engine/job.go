@@ -122,7 +122,7 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	work := &Work{Header: j.Header, Manifest: manifest, Plan: new(scheme.Plan), MaxMeshCells: j.config.Limits.MaxMeshCells}
+	work := &Work{Header: headerFor(j.Header, manifest.Kind), Manifest: manifest, Plan: new(scheme.Plan), MaxMeshCells: j.config.Limits.MaxMeshCells}
 	sites := j.Header.Output == pb.Output_OUTPUT_SITES
 	switch {
 	case manifest.Mesh == nil && (sites || manifest.Kind == store.Values):

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/geom"
@@ -77,7 +78,7 @@ func TestFitsKeepTheBitsOfTheRelease(t *testing.T) {
 			if fusing() && !c.everywhere {
 				t.Skip("only the default surface is fitted to the same bits with fused multiply-adds")
 			}
-			header := &pb.FitHeader{Options: c.options, TilePoints: 1000}
+			header := engine.WithReleasedDefaults(&pb.FitHeader{Options: c.options, TilePoints: 1000})
 			if c.input == rows {
 				header.RasterInput = raster
 			}
@@ -89,7 +90,7 @@ func TestFitsKeepTheBitsOfTheRelease(t *testing.T) {
 }
 
 func TestDefaultRasterKeepsTheBitsOfTheRelease(t *testing.T) {
-	header := &pb.FitHeader{Options: &pb.Options{}, Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 0.7, SampleType: pb.SampleType_SAMPLE_TYPE_FLOAT64}}
+	header := &pb.FitHeader{Options: &pb.Options{Gaps: pb.Gaps_GAPS_TRIANGLES}, Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 0.7, SampleType: pb.SampleType_SAMPLE_TYPE_FLOAT64}}
 	samples := testkit.Must(testkit.Must(enginetest.Run(header, enginetest.Points(pinnedSurvey()))).Samples())
 	for i, z := range samples {
 		if math.IsNaN(z) {

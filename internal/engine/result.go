@@ -92,7 +92,7 @@ func (r *Result) Summary(totals Totals) *pb.Summary {
 	summary := &pb.Summary{
 		Samples: m.Count, Skipped: m.Skipped, Duplicates: m.Duplicates + totals.Duplicates, Tiles: int64(r.runner.Tasks()),
 		Triangulated: totals.Triangulated, Fallbacks: totals.Fallbacks, Values: totals.Values, Exceptions: totals.Exceptions,
-		Patches: totals.Patches, Warnings: slices.Concat(m.Warnings, plan.Warnings),
+		Patches: totals.Patches, Added: totals.Added, Warnings: slices.Concat(m.Warnings, plan.Warnings),
 	}
 	summary.Smoothing = r.Work.Smoothing
 	if totals.Measured > 0 {

@@ -65,6 +65,8 @@ type TIN struct {
 	// Faces lists the faces that meet the rectangle asked for. They and, for the radius
 	// asked for, star^radius of their vertices are those of the whole terrain's TIN.
 	Faces []int32
+	// Added lists the vertices that are no samples, but were added in the gaps between those.
+	Added []int32
 	// Release may be called once, when none of the above is needed any more, to let the memory be reused.
 	Release func()
 }

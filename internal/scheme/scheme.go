@@ -90,7 +90,7 @@ type Plan struct {
 
 // Stats are counts that add up over tiles; see pb.Summary.
 type Stats struct {
-	Duplicates, Triangulated, Fallbacks, Values, Exceptions int64
+	Duplicates, Triangulated, Fallbacks, Values, Exceptions, Added int64
 	// Measured, MaxError and SquaredError describe the error at the input.
 	Measured               int64
 	MaxError, SquaredError float64
@@ -109,6 +109,7 @@ func (s *Stats) Add(t Stats) {
 	s.Triangulated += t.Triangulated
 	s.Fallbacks += t.Fallbacks
 	s.Values += t.Values
+	s.Added += t.Added
 	s.Exceptions += t.Exceptions
 	s.Measured += t.Measured
 	s.MaxError = max(s.MaxError, t.MaxError)

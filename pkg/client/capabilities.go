@@ -31,7 +31,8 @@ func refuseNewer(settings proto.Message) (err error) {
 		return nil
 	}
 	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		if field.Number() > last && !harmlessFields[field.FullName()] {
+		released := field.FullName() == "splined.v1.Options.gaps" && value.Enum() == pb.Gaps_GAPS_TRIANGLES.Number()
+		if field.Number() > last && !harmlessFields[field.FullName()] && !released {
 			err = status.Errorf(codes.FailedPrecondition, "the server is too old for `%s`, and would ignore it; a newer version of splined is needed there", field.Name())
 		} else if field.Message() != nil && !field.IsList() {
 			err = refuseNewer(value.Message().Interface())

@@ -23,8 +23,8 @@ const (
 // streamError is the stream's own failure, as against one of the caller's functions.
 type streamError struct{ error }
 
-// run makes one call after another, until the job has ended.
-func (f *fit) run(ctx context.Context, input Input) (*pb.Summary, error) {
+// retry makes one call after another, until the job has ended.
+func (f *fit) retry(ctx context.Context, input Input) (*pb.Summary, error) {
 	f.upload.ctx, f.upload.input, f.upload.advanced = ctx, input, make(chan struct{}, 1)
 	defer f.upload.close()
 	var waited time.Duration

@@ -29,6 +29,8 @@ type Triangulator struct {
 	near     []bool
 	unproved []int32
 	faces    []int32
+	// supplement, if not nil, gives the points in place of the loader.
+	supplement Supplement
 }
 
 // Mesh returns the triangulation so far.
@@ -36,9 +38,11 @@ func (t *Triangulator) Mesh() *mesh.Triangulation { return &t.delaunay.Triangula
 
 // Load starts anew, for calls of Locate. It takes the points in r at once, which is quicker than
 // fetching most of them one by one; r may be empty.
-func (t *Triangulator) Load(index *Index, r geom.Rect) error { return t.load(index, r, 0) }
+func (t *Triangulator) Load(index *Index, r geom.Rect) error { return t.LoadAround(index, r, 0) }
 
-func (t *Triangulator) load(index *Index, r geom.Rect, radius int) error {
+// LoadAround is Load with a margin that is likely to hold star^radius of the points in r.
+func (t *Triangulator) LoadAround(index *Index, r geom.Rect, radius int) error {
+	t.supplement = nil
 	t.loader.reset(index)
 	r, count := t.loader.withMargin(r, radius)
 	corners := index.source.Hull()
@@ -100,9 +104,17 @@ func lesser(a, b float64) float64 {
 // Triangulate starts anew and returns the faces that meet r. They, and star^radius of their
 // vertices, are those of the whole triangulation. The list is valid until the next call.
 func (t *Triangulator) Triangulate(ctx context.Context, index *Index, r geom.Rect, radius int) ([]int32, error) {
-	if err := t.load(index, r, radius); err != nil {
+	if err := t.LoadAround(index, r, radius); err != nil {
 		return nil, err
 	}
+	return t.Prove(ctx, r, radius)
+}
+
+// Proved reports whether a face is known to be in the whole triangulation.
+func (t *Triangulator) Proved(face int32) bool { return t.proved[face] }
+
+// Prove is Triangulate, going on from the triangulation so far.
+func (t *Triangulator) Prove(ctx context.Context, r geom.Rect, radius int) ([]int32, error) {
 	m := t.Mesh()
 	err := t.proveWanted(ctx, func(f int32) (anchor geom.Point, wanted bool) {
 		v, least := m.Vertices(f), math.Inf(1)
@@ -192,7 +204,7 @@ func (t *Triangulator) proveWanted(ctx context.Context, want func(face int32) (a
 
 // try proves a face, or inserts a point that removes it and returns the new faces.
 func (t *Triangulator) try(f int32, anchor geom.Point) []int32 {
-	record := t.loader.takeConflict(t.delaunay.Vertices(f), anchor)
+	record := t.takeConflict(f, anchor)
 	if record == nil {
 		t.proved[f] = true
 		return nil
@@ -202,6 +214,9 @@ func (t *Triangulator) try(f int32, anchor geom.Point) []int32 {
 	made := t.delaunay.Insert(int32(len(t.Heights) - 1))
 	for len(t.proved) < len(t.delaunay.Faces) {
 		t.proved = append(t.proved, false)
+	}
+	for _, f := range made {
+		t.proved[f] = false
 	}
 	return made
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"io"
 	"slices"
-	"sync"
 
-	"github.com/splined/splined/internal/scheme"
+	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/engine/gaps"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/spatial/boxtree"
 	"github.com/splined/splined/pkg/tiling"
@@ -17,21 +17,23 @@ type pointTerrain struct {
 	manifestFacts
 	data    io.ReaderAt
 	maxEdge float64
+	// fair says that points are added in the gaps.
+	fair bool
 
 	cellBounds []geom.Rect
 	regions    *boxtree.Tree
-	index      *tiling.Index
-	hull       *hullPolygon
+	survey     gaps.Survey
 }
 
-var spareTriangulators = sync.Pool{New: func() any { return new(tiling.Triangulator) }}
-
-func newPointTerrain(m *Manifest, data io.ReaderAt, maxEdge float64) *pointTerrain {
-	t := &pointTerrain{manifestFacts: manifestFacts{m}, data: data, maxEdge: maxEdge, regions: boxtree.New(m.Regions)}
+func newPointTerrain(m *Manifest, data io.ReaderAt, options *pb.Options) *pointTerrain {
+	t := &pointTerrain{manifestFacts: manifestFacts{m}, data: data, maxEdge: options.MaxEdge, fair: options.Gaps == pb.Gaps_GAPS_SMOOTH, regions: boxtree.New(m.Regions)}
 	for _, cell := range m.Cells {
 		t.cellBounds = append(t.cellBounds, cell.Bounds)
 	}
-	t.index, t.hull = tiling.NewIndex(t), newHullPolygon(placesOf(nil, m.Hull, m.Stride))
+	t.survey = gaps.Survey{Index: tiling.NewIndex(t), Hull: gaps.NewHull(placesOf(nil, m.Hull, m.Stride)), Confined: options.Overshoot == pb.Overshoot_OVERSHOOT_FORBID}
+	if t.maxEdge > 0 {
+		t.survey.Removes = func(v [3]geom.Point) bool { return tooLong(v, t.maxEdge) }
+	}
 	return t
 }
 
@@ -107,40 +109,6 @@ func (t *pointTerrain) visitCell(cell int, r geom.Rect, yield func([]geom.Point3
 		err = visitRecords(first, min(first+longestRead*tiling.RunLength, end))
 	}
 	return err
-}
-
-func (t *pointTerrain) Triangulate(ctx context.Context, r geom.Rect, radius int) (*scheme.TIN, error) {
-	triangulator := spareTriangulators.Get().(*tiling.Triangulator)
-	faces, err := triangulator.Triangulate(ctx, t.index, r, radius)
-	if err != nil {
-		return nil, err
-	}
-	tin := &scheme.TIN{
-		Mesh: triangulator.Mesh(), Heights: triangulator.Heights, Given: triangulator.Extra, Faces: faces,
-		Release: func() { spareTriangulators.Put(triangulator) },
-	}
-	dropLongEdges(tin, t.maxEdge)
-	return tin, nil
-}
-
-func tooLong(v [3]geom.Point, maxEdge float64) bool {
-	a, b, c, limit := v[1].Sub(v[0]), v[2].Sub(v[1]), v[0].Sub(v[2]), maxEdge*maxEdge
-	return maxEdge > 0 && (a.Dot(a) > limit || b.Dot(b) > limit || c.Dot(c) > limit)
-}
-
-// dropLongEdges takes the faces out of the mesh, so that no derivative is estimated across a gap.
-func dropLongEdges(tin *scheme.TIN, maxEdge float64) {
-	if maxEdge == 0 {
-		return
-	}
-	renumbered := tin.Mesh.Keep(func(f int32) bool { return !tooLong(tin.Mesh.Vertices(f), maxEdge) })
-	kept := tin.Faces[:0]
-	for _, f := range tin.Faces {
-		if renumbered[f] >= 0 {
-			kept = append(kept, renumbered[f])
-		}
-	}
-	tin.Faces = kept
 }
 
 // cloud is the scheme.Cloud of records of x, y, z and value.

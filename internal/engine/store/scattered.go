@@ -16,6 +16,6 @@ type Scattered interface {
 
 func (t *pointTerrain) Over(source tiling.Source) scheme.Terrain {
 	over := *t
-	over.index = tiling.NewIndex(source)
+	over.survey.Index = tiling.NewIndex(source)
 	return &over
 }

@@ -191,7 +191,7 @@ func Open(header *pb.FitHeader, m *Manifest, data io.ReaderAt) (input *scheme.In
 	input = &scheme.Input{Mesh: m.Mesh, Values: m.Values}
 	switch m.Kind {
 	case Points:
-		input.Terrain = newPointTerrain(m, data, header.Options.MaxEdge)
+		input.Terrain = newPointTerrain(m, data, header.Options)
 	case Cloud:
 		input.Cloud = cloud{m.Count, data}
 	case Raster:

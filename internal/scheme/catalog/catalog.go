@@ -36,7 +36,7 @@ type Entry struct {
 	hessian bool
 }
 
-const triangleOptions = "gradients overshoot energy max_edge"
+const triangleOptions = "gradients overshoot energy max_edge gaps"
 
 var table = map[pb.Scheme]Entry{
 	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {Scheme: triangle.Scheme{}, options: triangleOptions},
@@ -44,9 +44,9 @@ var table = map[pb.Scheme]Entry{
 	pb.Scheme_SCHEME_POWELL_SABIN:          {Scheme: triangle.Scheme{}, options: triangleOptions},
 	pb.Scheme_SCHEME_QUINTIC:               {Scheme: triangle.Scheme{}, options: triangleOptions, hessian: true},
 	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {Scheme: triangle.Scheme{}, options: triangleOptions + " parameters"},
-	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge", Creased: true},
-	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge quasi_operator"},
-	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge"},
+	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge gaps", Creased: true},
+	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge gaps quasi_operator"},
+	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge gaps"},
 	pb.Scheme_SCHEME_LAGRANGE_TET:          {Scheme: tet.New(), options: "mesh_size", Volume: true},
 	pb.Scheme_SCHEME_HIERARCHY:             {Scheme: compress.New(), options: "tolerance max_edge", Compressed: true},
 }
@@ -117,6 +117,9 @@ func Resolve(given *pb.Options) (*pb.Options, error) {
 	if slices.ContainsFunc(options.MeshSize, func(size float64) bool { return size <= 0 || math.IsInf(1/size, 0) }) {
 		return nil, fault.Invalidf("options.mesh_size", "`mesh_size` is %v, but must be above zero", options.MeshSize)
 	}
+	if err := entry.resolveGaps(options); err != nil {
+		return nil, err
+	}
 	return options, entry.Resolve(options)
 }
 
@@ -127,5 +130,8 @@ func WithReleasedDefaults(stored *pb.Options) *pb.Options {
 	proto.Merge(options, stored)
 	options.Scheme = cmp.Or(options.Scheme, pb.Scheme_SCHEME_CLOUGH_TOCHER)
 	options.Duplicates = cmp.Or(options.Duplicates, pb.Duplicates_DUPLICATES_MEAN)
+	if Of(options).uses("gaps") {
+		options.Gaps = cmp.Or(options.Gaps, pb.Gaps_GAPS_TRIANGLES)
+	}
 	return options
 }

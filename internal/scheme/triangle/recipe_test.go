@@ -200,11 +200,12 @@ func TestOptionsThatDoNotGoTogether(t *testing.T) {
 
 func TestDefaultsAreFilledInOnce(t *testing.T) {
 	const limit = "duplicates: DUPLICATES_MEAN overshoot: OVERSHOOT_LIMIT "
+	const chosen = limit + "gaps: GAPS_TRIANGLES "
 	for text, want := range map[string]string{
-		nine + "energy {}":                  nine + limit + "gradients: GRADIENTS_QUADRATIC parameters: 9",
-		twelve + local:                      twelve + limit + local + "energy {element: SCHEME_QUINTIC}",
-		powell + weighted + "energy {q: 0}": powell + limit + weighted + "energy {element: SCHEME_POWELL_SABIN q: 0 beta: 0 gamma: 2}",
-		quintic + global + "energy {element: SCHEME_CLOUGH_TOCHER}": quintic + limit + global + "energy {element: SCHEME_CLOUGH_TOCHER_CLASSIC}",
+		nine + "energy {}":                  nine + limit + "gaps: GAPS_SMOOTH gradients: GRADIENTS_QUADRATIC parameters: 9",
+		twelve + local:                      twelve + chosen + local + "energy {element: SCHEME_QUINTIC}",
+		powell + weighted + "energy {q: 0}": powell + chosen + weighted + "energy {element: SCHEME_POWELL_SABIN q: 0 beta: 0 gamma: 2}",
+		quintic + global + "energy {element: SCHEME_CLOUGH_TOCHER}": quintic + chosen + global + "energy {element: SCHEME_CLOUGH_TOCHER_CLASSIC}",
 	} {
 		got, err := catalog.Resolve(parseOptions(t, text))
 		again, againErr := catalog.Resolve(got)

@@ -70,19 +70,21 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 		return nil, err
 	}
 	return func(_ context.Context, i int, tin *scheme.TIN) (tile.Tile, scheme.Stats, error) {
-		region := plan.Regions[i].XY()
-		stats := scheme.Stats{Triangulated: int64(len(tin.Heights))}
+		region, outer := plan.Regions[i].XY(), job.Input.Terrain.Bounds().XY().Max
+		countOwn := func(vertices []int32) (n int64) {
+			for _, v := range vertices {
+				if p := tin.Mesh.Points[v]; region.Contains(p) && (p.X < region.Max.X || p.X == outer.X) && (p.Y < region.Max.Y || p.Y == outer.Y) {
+					n++
+				}
+			}
+			return n
+		}
+		stats := scheme.Stats{Triangulated: int64(len(tin.Heights) - len(tin.Added)), Added: countOwn(tin.Added)}
 		w := workspaces.Get().(*workspace)
 		w.startJets(tin)
 		if r.estimator != nil {
 			w.stars.Reset(tin.Mesh)
-			outer := job.Input.Terrain.Bounds().XY().Max
-			for _, v := range r.estimator.Estimate(&w.stars, tin.Heights, w.verticesOf(tin), w.jets) {
-				p := tin.Mesh.Points[v]
-				if region.Contains(p) && (p.X < region.Max.X || p.X == outer.X) && (p.Y < region.Max.Y || p.Y == outer.Y) {
-					stats.Fallbacks++
-				}
-			}
+			stats.Fallbacks = countOwn(r.estimator.Estimate(&w.stars, tin.Heights, w.verticesOf(tin), w.jets))
 		}
 		t := NewTile(r.element, tin.Mesh, w.jets, tin.Faces)
 		t.release = func() { tin.Release(); workspaces.Put(w) }
