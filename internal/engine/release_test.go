@@ -34,7 +34,7 @@ var third, three = 1.0 / 3, 3.0
 // fusing reports whether the compiler fuses multiply-adds, which moves the last bits of most fits.
 func fusing() bool { return third*three-1 != 0 }
 
-// The digests are those of the first release.
+// The digests are those of the first release, but for the hierarchy, whose encoder may get better.
 func TestFitsKeepTheBitsOfTheRelease(t *testing.T) {
 	survey := pinnedSurvey()
 	points, cloud := enginetest.Points(survey), enginetest.Points(survey[:400])
@@ -72,7 +72,7 @@ func TestFitsKeepTheBitsOfTheRelease(t *testing.T) {
 		{"lagrange-quad", &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_QUAD, MeshSize: []float64{10}}, points, false, "1200 patches, sum b09f40115184c450"},
 		{"lagrange-tet", &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_TET, MeshSize: []float64{70}}, cloud, false, "1258 patches, sum 171be6f5ddb8bef4"},
 		{"hierarchy-points", &pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 0.1}, points, false, "2916 patches, sum 8862c0faa630d4c3"},
-		{"hierarchy-raster", &pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 0.1}, rows, false, "14008 patches, sum cb952e7fd830eb7a"},
+		{"hierarchy-raster", &pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 0.1}, rows, false, "14008 patches, sum 2dafa8474cf21ed8"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if fusing() && !c.everywhere {

@@ -117,12 +117,12 @@ func TestRasterBoundAndMask(t *testing.T) {
 func TestRasterIsC1AcrossLevelsAndBlocks(t *testing.T) {
 	r := newRaster(700, 700, false, func(x, y float64) float64 { return holed(3, x/3, y/3) })
 	r.grid.ColumnStep, r.grid.RowStep = geom.Point{X: 0.6, Y: 0.3}, geom.Point{X: 0.4, Y: -0.9}
-	result := r.compress(t, 0.2)
+	result := r.compress(t, 0.17)
 	if result.Plan.Tiles != 4 {
 		t.Fatalf("%d tiles, but the test is of four that meet", result.Plan.Tiles)
 	}
 	s := open(t, result.Compact(), 0)
-	r.check(t, paint(t, s, r.grid), result.Summary, 0.2)
+	r.check(t, paint(t, s, r.grid), result.Summary, 0.17)
 	for _, centre := range [][2]int{{383, 383}, {383, 690}, {5, 383}} {
 		if uneven := checkC1(t, s, geom.Bounds(r.grid.Centre(centre[0], centre[1])).Grow(22), 30); uneven == 0 {
 			t.Errorf("no leaves of different levels meet near %v", centre)

@@ -23,8 +23,10 @@ type blockCoder struct {
 	image []float64
 
 	// The level at hand: its spline, the steps of its residuals, and where new heights go.
-	now            *lattice
-	finest         bool
+	now    *lattice
+	finest bool
+	// hasRoom says that the step is finer than the bound asks.
+	hasRoom        bool
 	step, seamStep float64
 	out            heights
 
@@ -102,6 +104,7 @@ func (b *blockCoder) codeLevel(level int) {
 	if b.source != nil {
 		fineness = b.source.fineness[level]
 	}
+	b.hasRoom = fineness > 0
 	b.step = b.stepOf(b.stream.Raw(fineness, 4))
 	b.row.Step, b.row.Whole = b.step, 0
 	if b.whole {

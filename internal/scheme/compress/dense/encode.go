@@ -165,12 +165,12 @@ func (s *source) chooseFineness(bound float64) {
 			near, far := s.at(x-dx, y-dy)+s.at(x+dx, y+dy), s.at(x-3*dx, y-3*dy)+s.at(x+3*dx, y+3*dy)
 			if miss := math.Abs(s.at(x, y) - (float64(9*near)-far)/16); !math.IsNaN(miss) {
 				seen++
-				if miss < bound {
+				if miss < 0.9*bound {
 					quiet++
 				}
 			}
 		}
-		ratio = min(ratio*(1+float64(0.6*max(quiet/(seen+1)-0.55, 0))), 2.5)
+		ratio = min(ratio*(1+float64(0.6*max(quiet/(seen+1)-0.52, 0))), 2.7)
 		s.fineness[level] = uint64(round(float64(6*ratio) - 6))
 	}
 }

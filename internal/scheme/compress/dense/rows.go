@@ -93,6 +93,9 @@ func (b *blockCoder) codeRun(p, j, from, to int) {
 	row := &b.row
 	if b.source != nil {
 		b.quantise(p, j, from, to)
+		if b.hasRoom {
+			b.aim(p, j, from, to)
+		}
 	}
 	b.stream.Run(&b.residuals[p], row.Symbols[from:to], row.Expected[from:to], passes[p].echo)
 	row.Rebuild(from, to, b.now.row(detail(p), j), b.now.row(size(p), j))

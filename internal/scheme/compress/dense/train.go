@@ -18,7 +18,7 @@ func (b *blockCoder) train(p int) []int64 {
 	if places < 400 {
 		return nil
 	}
-	used, rows := b.gather(p, min(places/6, 4000))
+	used, rows := b.gather(p, min(places/4, 6000))
 	var normal [maxFeatures + 1][maxFeatures + 1]float64
 	for k := range n + 1 {
 		for m := range k + 1 {

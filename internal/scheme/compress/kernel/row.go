@@ -60,12 +60,13 @@ func (r *Row) Quantise(from, to int, samples []float64, stride int) {
 	}
 	for i := from + n; i < to; i++ {
 		r.Samples[i] = samples[(i-from)*stride]
-		steps := float64((r.Samples[i] - r.predicted(i)) * math.Copysign(inverse, r.Guess[i]))
+		steps := float64((r.Samples[i] - r.Predicted(i)) * math.Copysign(inverse, r.Guess[i]))
 		r.Symbols[i] = int64(math.Float64bits(steps-math.Copysign(r.Slack, steps)+Rounder) - math.Float64bits(Rounder))
 	}
 }
 
-func (r *Row) predicted(i int) float64 { return r.Spline[i] + r.Guess[i] + r.Whole - r.Whole }
+// Predicted returns the height that a symbol of 0 gives.
+func (r *Row) Predicted(i int) float64 { return r.Spline[i] + r.Guess[i] + r.Whole - r.Whole }
 
 // Rebuild sets Heights from Symbols, and writes each place's detail and its symbol's size.
 func (r *Row) Rebuild(from, to int, details, sizes []float64) {
@@ -76,7 +77,7 @@ func (r *Row) Rebuild(from, to int, details, sizes []float64) {
 	}
 	for i := from + n; i < to; i++ {
 		symbol := math.Float64frombits(uint64(r.Symbols[i])+math.Float64bits(Rounder)) - Rounder
-		r.Heights[i] = r.predicted(i) + float64(symbol*math.Copysign(r.Step, r.Guess[i]))
+		r.Heights[i] = r.Predicted(i) + float64(symbol*math.Copysign(r.Step, r.Guess[i]))
 		details[i], sizes[i] = r.Heights[i]-r.Spline[i], math.Abs(symbol)
 	}
 }
