@@ -17,7 +17,7 @@ import (
 
 func init() {
 	suites["contours"] = suite{peers: []string{"gdal"}, run: contourRace}
-	suites["volumes"] = suite{peers: []string{"scipy"}, run: volumeAccuracy}
+	suites["earthworks"] = suite{peers: []string{"scipy"}, run: volumeAccuracy}
 }
 
 // chords is the segments of the contours of one file, by level.

@@ -101,3 +101,29 @@ func raise(basis []float64, degree int, b [3]float64) []float64 {
 	}
 	return next
 }
+
+// addCubic adds to a net a multiple of a cubic's rise above a height, over the triangle whose corners
+// have the barycentric coordinates at. Each coefficient is a blossom: three of de Casteljau's steps,
+// at the corners that its indices count. This is the common case, and several times as quick as sampling.
+func addCubic(net *[10]float64, factor float64, cubic *bezier.Triangle, height float64, at *[3][3]float64) {
+	var c [10]float64
+	for i, v := range (*[10]float64)(cubic.Coefficients) {
+		c[i] = factor * (v - height)
+	}
+	blend := func(b *[3]float64, p, q, r float64) float64 {
+		return float64(b[0]*p) + float64(b[1]*q) + float64(b[2]*r)
+	}
+	for first := range 3 {
+		b := &at[first]
+		q0, q1, q2 := blend(b, c[0], c[1], c[2]), blend(b, c[1], c[3], c[4]), blend(b, c[2], c[4], c[5])
+		q3, q4, q5 := blend(b, c[3], c[6], c[7]), blend(b, c[4], c[7], c[8]), blend(b, c[5], c[8], c[9])
+		for second := first; second < 3; second++ {
+			b = &at[second]
+			l0, l1, l2 := blend(b, q0, q1, q2), blend(b, q1, q3, q4), blend(b, q2, q4, q5)
+			for third := second; third < 3; third++ {
+				k := first/2 + second/2 + third/2
+				net[bezier.Index(first+second+third-2*k, k)] += blend(&at[third], l0, l1, l2)
+			}
+		}
+	}
+}

@@ -53,8 +53,8 @@ func areaOf(v [3]geom.Point) float64 { return v[1].Sub(v[0]).Cross(v[2].Sub(v[0]
 
 // noiseOf is how much of a gap below a patch is rounding.
 func (in *integrator) noiseOf(top *bezier.Triangle) float64 {
-	low, high := measure.Range(top.Coefficients)
-	return 0x1p-42 * max(-low, high) * math.Abs(in.upward)
+	z := measure.Corners(top)
+	return 0x1p-42 * (math.Abs(z[0]) + math.Abs(z[1]) + math.Abs(z[2])) * math.Abs(in.upward)
 }
 
 // overPatch needs no sampling: the gap's net is the patch's own.
@@ -109,18 +109,26 @@ func (in *integrator) over(top, base *bezier.Triangle, vertices [3]geom.Point, d
 	in.gap.Reset(degree, false, vertices)
 	gap := in.gap.Coefficients
 	clear(gap)
-	for _, s := range sitesOf[degree]() {
-		under, weight := in.level, scale
-		if base != nil {
-			under = base.ValueAt(s.among(&onBase))
+	switch {
+	case varies || rational || top.Degree != 3 || base != nil && base.Degree != 3:
+		for _, s := range sitesOf[degree]() {
+			under, weight := in.level, scale
+			if base != nil {
+				under = base.ValueAt(s.among(&onBase))
+			}
+			if varies {
+				weight = in.scaleAt(vertices[0].Scale(s.at[0]).Add(vertices[1].Scale(s.at[1])).Add(vertices[2].Scale(s.at[2])))
+			}
+			sample := (top.ValueAt(s.among(&onTop)) - under) * in.upward * weight
+			for i, c := range s.cardinal {
+				gap[i] += float64(c * sample)
+			}
 		}
-		if varies {
-			weight = in.scaleAt(vertices[0].Scale(s.at[0]).Add(vertices[1].Scale(s.at[1])).Add(vertices[2].Scale(s.at[2])))
-		}
-		sample := (top.ValueAt(s.among(&onTop)) - under) * in.upward * weight
-		for i, c := range s.cardinal {
-			gap[i] += float64(c * sample)
-		}
+	case base == nil:
+		addCubic((*[10]float64)(gap), in.upward*scale, top, in.level, &onTop)
+	default:
+		addCubic((*[10]float64)(gap), in.upward*scale, top, top.Coefficients[0], &onTop)
+		addCubic((*[10]float64)(gap), -in.upward*scale, base, top.Coefficients[0], &onBase)
 	}
 	area := max(areaOf(vertices), 0)
 	return volumes{float64(area * scale), float64(area * mean(gap)), float64(area * in.positive(&in.gap.Triangle, scale*in.noiseOf(top), 0))}

@@ -29,7 +29,7 @@ func newRule(n int) rule {
 	return r
 }
 
-var sweepRule = sync.OnceValue(func() rule { return newRule(6) })
+var sweepRule = sync.OnceValue(func() rule { return newRule(5) })
 
 func mean(coefficients []float64) (sum float64) {
 	for _, c := range coefficients {
