@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/derive/contour"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/source"
@@ -42,7 +43,11 @@ func (s *service) GetContours(request *pb.GetContoursRequest, stream pb.SplineSe
 		// A line has two vertices or more, and takes less room than one.
 		const verticesAtOnce = wire.MaxPayload / 24
 		batch := new(pb.Contours)
-		err := surface.Contours(stream.Context(), cmp.Or(request.Spec, new(pb.ContourSpec)), func(line []geom.Point, level float64) error {
+		take, free := s.jobs.CallDisk(call.Of(stream).Owner)
+		defer free()
+		subject := surface.Subject()
+		subject.TakeDisk = take
+		err := contour.Lines(stream.Context(), subject, cmp.Or(request.Spec, new(pb.ContourSpec)), func(line []geom.Point, level float64) error {
 			for len(line) > 0 {
 				if len(batch.X) == verticesAtOnce {
 					if err := stream.Send(&pb.GetContoursResponse{Contours: batch}); err != nil {

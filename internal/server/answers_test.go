@@ -82,3 +82,14 @@ func TestAKeptSurfaceIsMeasuredAsAFileIs(t *testing.T) {
 	_, err = top.CutFill(ctx, &pb.GetCutFillRequest{Base: &pb.GetCutFillRequest_BaseJobId{BaseJobId: "none"}}, nil, nil)
 	wantCode(t, err, codes.NotFound)
 }
+
+func TestSpooledContoursCountAgainstTheDisk(t *testing.T) {
+	f := start(t, server.Config{Memory: 16 << 20, MaxDisk: 2 << 20})
+	s, _, err := f.client.Keep(t.Context(), new(pb.FitHeader), client.Chunks(servertest.Terrain(300, 1, 1)...), client.Handler{})
+	check(t, err)
+	discard := func([]geom.Point, float64) error { return nil }
+	wantCode(t, s.Contours(t.Context(), &pb.ContourSpec{Interval: 0.02, Deviation: 0.01}, discard), codes.ResourceExhausted)
+	// What the call took is free again.
+	_, _, err = f.client.Keep(t.Context(), new(pb.FitHeader), client.Chunks(servertest.Terrain(10000, 1, 1)...), client.Handler{})
+	check(t, err)
+}

@@ -89,7 +89,7 @@ func Lines(ctx context.Context, s *measure.Subject, spec *pb.ContourSpec, yield 
 	}
 	j := &job{Subject: s, spec: spec, window: window, tiles: s.Meeting(window)}
 	j.probe = sync.OnceValue(func() error { return j.checkSome(ctx) })
-	kept := &spool{dir: s.Dir}
+	kept := &spool{dir: s.Dir, take: s.TakeDisk}
 	defer func() { _ = kept.file.Close() }()
 	sorted := &sorter{spool: kept, memory: s.Memory / 2}
 	if err := j.gather(ctx, kept, sorted); err != nil {

@@ -16,6 +16,7 @@ import (
 // spool is a temporary file of points, made when it is first needed.
 type spool struct {
 	dir     string
+	take    func(bytes int64) error
 	file    *scratch.File
 	size    int64
 	pending []byte
@@ -39,6 +40,9 @@ func (s *spool) write(points ...geom.Point) (offset int64) {
 func (s *spool) flush() error {
 	if s.file == nil && s.err == nil {
 		s.file, s.err = scratch.Create(s.dir)
+	}
+	if s.err == nil && s.take != nil {
+		s.err = s.take(int64(len(s.pending)))
 	}
 	if s.err == nil {
 		_, s.err = s.file.Write(s.pending)

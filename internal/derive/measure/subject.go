@@ -25,6 +25,8 @@ type Subject struct {
 	TileMemory, Memory int64
 	// Dir is for temporary files; "" is the system's folder.
 	Dir string
+	// TakeDisk, if not nil, is asked before they grow.
+	TakeDisk func(bytes int64) error
 	// Progress, if not nil, is told the part of the work that is done.
 	Progress func(done float64)
 }
