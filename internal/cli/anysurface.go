@@ -38,10 +38,10 @@ func (f *surfaceFlags) isFitted(c *cobra.Command, inputs []string) (bool, error)
 		return false, nil
 	case !fitted:
 		return false, refuseFlags(c, "is for a compressed .spl as input", "coarsen")
-	case len(inputs) > 1:
+	case len(files) > 1:
 		return true, usagef("a .spl is read alone, without other inputs")
 	}
-	return true, refuseFlags(c, "has no use here: "+inputs[0]+" is fitted already", f.shaping...)
+	return true, refuseFlags(c, "has no use here: "+files[0].Name()+" is fitted already", f.shaping...)
 }
 
 // openSurface opens a .spl, or fits other inputs to a temporary one. That lies beside the file

@@ -4,10 +4,10 @@ import (
 	"context"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/render"
-	"github.com/splined/splined/internal/format/geotiff"
 )
 
 // gridRun is a command line of grid.
@@ -15,7 +15,8 @@ type gridRun struct {
 	surfaceFlags
 	output output
 	spec   pb.RasterSpec
-	codec  geotiff.Compression
+	codec  codecFlags
+	like   likeFlag
 }
 
 func gridCommand(a *app) *cobra.Command {
@@ -38,8 +39,8 @@ func gridCommand(a *app) *cobra.Command {
 	r.registerRaster(c)
 	boundsFlag(c, &r.spec.Bounds, "the outer edges (default: the data's extent, or the input raster's grid)")
 	enumFlag(c, &r.spec.SampleType, "type", "%s (default float32; float64 to restore a compressed float64 raster)", valuesOf[pb.SampleType]())
-	codecs := []geotiff.Compression{geotiff.Deflate, geotiff.Zstd, geotiff.None}
-	choiceFlag(c, "codec", "the GeoTIFF's compression: %s (default deflate)", []string{"deflate", "zstd", "none"}, func(i int) { r.codec = codecs[i] })
+	r.codec.register(c)
+	r.like.register(c)
 	a.jsonFlag(c)
 	r.fitFlags.register(c, true)
 	return c
@@ -54,10 +55,11 @@ func (r *gridRun) registerRaster(c *cobra.Command) {
 }
 
 func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, error) {
-	if extension := r.output.extension(); extension == ".asc" || extension == ".png" {
-		if err := refuseFlags(c, "is for GeoTIFF output", "codec"); err != nil {
-			return nil, err
-		}
+	if err := r.codec.check(c, &r.output); err != nil {
+		return nil, err
+	}
+	if err := r.like.apply(c.Context(), c, &r.spec); err != nil {
+		return nil, err
 	}
 	fitted, err := r.isFitted(c, inputs)
 	if err != nil {
@@ -85,7 +87,19 @@ func (a *app) gridSamples(ctx context.Context, r *gridRun, inputs []string) (*jo
 		return nil, err
 	}
 	defer j.close()
-	out := &rasterSink{output: &r.output, codec: r.codec}
+	if err := a.checkLike(&r.like, j.header.Crs); err != nil {
+		return nil, err
+	}
+	out := a.rasterSink(r, func(spec *pb.RasterSpec, probe sink) error {
+		if j.samples != nil && !j.samples.Repeatable() {
+			return errOnSurface
+		}
+		again := *j
+		again.header = proto.CloneOf(j.header)
+		again.header.Raster = spec
+		_, err := a.runJob(ctx, &again, probe)
+		return err
+	})
 	summary, err := a.runJob(ctx, j, out)
 	if err != nil {
 		return nil, err
@@ -113,8 +127,14 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 	if err := render.CheckSpec(&r.spec, s.surface.Scheme.Volume); err != nil {
 		return nil, usageError{err}
 	}
-	out := &rasterSink{output: &r.output, codec: r.codec}
-	if err := a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: render.Restoring(s.surface, &r.spec)}, out); err != nil {
+	if err := a.checkLike(&r.like, s.surface.Header.Crs); err != nil {
+		return nil, err
+	}
+	paint := func(spec *pb.RasterSpec, out sink) error {
+		return a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: spec}, out)
+	}
+	out := a.rasterSink(r, paint)
+	if err := paint(render.Restoring(s.surface, &r.spec), out); err != nil {
 		return nil, err
 	}
 	summary := newJobSummary(s.Plan, s.Summary)

@@ -10,6 +10,7 @@ import (
 	"github.com/splined/splined/internal/format/input"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/pkg/core/geom"
@@ -22,12 +23,12 @@ func infoCommand(a *app) *cobra.Command {
 		Short: "Say what a file holds",
 		Args:  takes(1, 1, "one file"),
 		RunE: func(c *cobra.Command, args []string) error {
-			files, err := input.Detect(args...)
+			file, err := input.DetectOne(args[0])
 			if err != nil {
 				return err
 			}
 			var info report
-			switch file := files[0]; file.Kind() {
+			switch file.Kind() {
 			case input.Surface:
 				info, err = a.storedInfo(file)
 			case input.Mesh:
@@ -57,7 +58,7 @@ type fileInfo struct {
 }
 
 func newFileInfo(file input.File, format string) fileInfo {
-	return fileInfo{File: file.Path, Bytes: file.Size, Kind: file.Kind().String(), Format: format}
+	return fileInfo{File: infile.Name(file.Path), Bytes: file.Size, Kind: file.Kind().String(), Format: format}
 }
 
 func (i fileInfo) describe(t *table) {

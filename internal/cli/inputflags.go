@@ -22,6 +22,10 @@ type inputFlags struct{ input.Options }
 
 func (f *inputFlags) register(c *cobra.Command) {
 	addFlag(c, "classes", "list", "LAS classes to read, such as 2,9, or all (default: ground, or all if there is none)", f.parseClasses, "all")
+	addFlag(c, "nodata", "list", "heights that stand for no data, such as -9999, besides any that a file declares", func(list string) (err error) {
+		f.NoData, err = parseList(list, parseNumber)
+		return err
+	})
 	f.registerColumns(c, "text columns for x,y,z and any further values, by name or from 1, such as 3,2,4")
 }
 
@@ -100,6 +104,9 @@ func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, w
 	if slices.Contains(paths, input.Stdin) && isTerminal(os.Stdin) {
 		a.notice("reading standard input; end it with Ctrl-D")
 	}
-	flags.Want, flags.Workers, flags.Notice = want, a.cores(), a.notice
+	if len(flags.NoData) > 0 && files[0].Kind() == input.Mesh {
+		a.notice("--nodata has no effect on a TIN")
+	}
+	flags.Want, flags.Workers, flags.Memory, flags.Notice = want, a.cores(), a.budget(), a.notice
 	return input.Open(ctx, files, flags.Options)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/splined/splined/internal/format/meshread"
 	"github.com/splined/splined/internal/format/text"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/pkg/client"
 	"github.com/splined/splined/pkg/core/mesh"
@@ -83,10 +84,10 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 		if j.mesh, err = readMesh(f.mesh); err != nil {
 			return nil, err
 		}
-		j.names = append(j.names, f.mesh)
+		j.names = append(j.names, infile.Name(f.mesh))
 	}
 	if f.values != "" {
-		j.names = append(j.names, f.values)
+		j.names = append(j.names, infile.Name(f.values))
 		if j.values, err = text.ReadValues(ctx, f.values, text.Options{Columns: f.input.Columns}); err == nil && len(j.values) == 0 {
 			err = fmt.Errorf("%s has no values", f.values)
 		}
@@ -112,10 +113,11 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 }
 
 func readMesh(path string) (*mesh.Cells, error) {
-	if _, err := input.Detect(path); err != nil {
+	file, err := input.DetectOne(path)
+	if err != nil {
 		return nil, err
 	}
-	return meshread.Read(path)
+	return meshread.Read(file.Path)
 }
 
 func (j *job) close() {

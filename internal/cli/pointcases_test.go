@@ -153,7 +153,8 @@ func TestARasterMostlyOutsideTheHull(t *testing.T) {
 	s := newShell(t)
 	s.points("in.csv", lattice(5, 5, geom.Point{}, 1), plane)
 	got := s.json("grid in.csv -o d.tif --cell 1 --bounds -10000,-10000,10000,10000")
-	if s.has(got, "raster.rows", "20000"); !(got.number("bytes") < 20000*20000/50) {
+	// An empty tile of 65,536 cells takes about a kilobyte, and the overviews a third more.
+	if s.has(got, "raster.rows", "20000"); !(got.number("bytes") < 20000*20000/40) {
 		t.Errorf("%v bytes", got.number("bytes"))
 	}
 	if _, stderr := s.run("grid in.csv -o d.tif --cell 1 --bounds 10,10,20,20"); !strings.Contains(stderr, "no data in any cell") {

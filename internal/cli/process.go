@@ -8,6 +8,7 @@ import (
 	"runtime/pprof"
 	"syscall"
 
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/server/budget"
 )
 
@@ -17,6 +18,7 @@ func Main() int {
 	defer stop()
 	// The first signal lets the command clean up; a second ends the process at once.
 	context.AfterFunc(ctx, stop)
+	context.AfterFunc(ctx, infile.Interrupt)
 	a := &app{stdout: os.Stdout, stderr: os.Stderr, process: new(process)}
 	defer a.process.finish()
 	return a.run(ctx, os.Args[1:])

@@ -7,25 +7,35 @@ import (
 	"os"
 	"syscall"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/asciigrid"
 	"github.com/splined/splined/internal/format/geotiff"
 	"github.com/splined/splined/internal/format/picture"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/protocol/wire"
 )
 
 // rasterSink writes raster blocks in the format that the output's name asks for.
 type rasterSink struct {
-	output *output
-	codec  geotiff.Compression
+	output  *output
+	codec   codecFlags
+	workers int
+	// repaint makes another raster of the same surface.
+	repaint func(*pb.RasterSpec, sink) error
 
+	plan    *pb.Plan
 	writer  source.RasterWriter
-	widened []float64
 	summary *rasterSummary
 	anyData bool
 	// notice is what the format loses, if anything.
 	notice string
+}
+
+func (a *app) rasterSink(r *gridRun, repaint func(*pb.RasterSpec, sink) error) *rasterSink {
+	return &rasterSink{output: &r.output, codec: r.codec, workers: a.cores(), repaint: repaint}
 }
 
 func (s *rasterSink) start(plan *pb.Plan) (err error) {
@@ -38,42 +48,88 @@ func (s *rasterSink) start(plan *pb.Plan) (err error) {
 	case ".png":
 		writer, err = picture.Create(path, grid, picture.Options{CRS: system, Layer: spec.GetLayer()})
 	default:
-		writer, err = geotiff.Create(path, grid, geotiff.Options{CRS: system, Type: spec.GetSampleType(), Compression: s.codec, Layer: spec.GetLayer()})
+		writer, err = geotiff.Create(path, grid, geotiff.Options{
+			CRS: system, Type: spec.GetSampleType(), Layer: spec.GetLayer(), Compression: s.codec.compression, MaxError: s.codec.maxError, Workers: s.workers,
+		})
 	}
 	if err == nil {
-		s.writer, s.summary = writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
+		s.plan, s.writer, s.summary = plan, writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
 	}
 	return err
 }
 
 func (s *rasterSink) shared([]byte) error { return nil }
 
-func (s *rasterSink) part(part *pb.TilePart) error {
-	if part.GetBlock() == nil {
-		return nil
-	}
-	return s.write(part.GetBlock())
+func hasData(block *pb.RasterBlock) bool {
+	return len(block.GetFloat32Samples())+len(block.GetFloat64Samples()) > 0
 }
 
-func (s *rasterSink) write(block *pb.RasterBlock) error {
-	samples := block.Float64Samples
-	if n := len(block.Float32Samples); n > 0 {
-		if cap(s.widened) < n {
-			s.widened = make([]float64, n)
-		}
-		samples = s.widened[:n]
-		for i, sample := range block.Float32Samples {
-			samples[i] = float64(sample)
-		}
-	}
-	if len(samples) == 0 {
+func (s *rasterSink) part(part *pb.TilePart) error {
+	block := part.GetBlock()
+	s.anyData = s.anyData || hasData(block)
+	switch {
+	case block == nil:
+		return nil
+	case !hasData(block):
 		return s.writer.Write(wire.Window(block), nil)
+	case len(block.Float32Samples) > 0:
+		return s.writer.WriteFloat32(wire.Window(block), block.Float32Samples)
 	}
-	s.anyData = true
-	return s.writer.Write(wire.Window(block), samples)
+	return s.writer.Write(wire.Window(block), block.Float64Samples)
+}
+
+var errOnSurface = errors.New("a cell's centre lies on the surface")
+
+// probeSink ends a job with errOnSurface at the first cell with data.
+type probeSink struct{}
+
+func (probeSink) start(*pb.Plan) error     { return nil }
+func (probeSink) shared([]byte) error      { return nil }
+func (probeSink) finish(*pb.Summary) error { return nil }
+func (probeSink) abort()                   {}
+
+func (probeSink) part(part *pb.TilePart) error {
+	if hasData(part.GetBlock()) {
+		return errOnSurface
+	}
+	return nil
+}
+
+// checkMissed refuses a raster that misses the surface, unless the user chose its place.
+func (s *rasterSink) checkMissed() error {
+	spec, system := s.plan.GetHeader().GetRaster(), s.plan.GetHeader().GetCrs()
+	if s.anyData || spec.GetBounds() != nil || spec.GetGrid() != nil {
+		return nil
+	}
+	// Level ground has no aspect, but it has a height.
+	if spec.GetLayer() == pb.Layer_LAYER_ASPECT {
+		heights := proto.CloneOf(spec)
+		heights.Layer = pb.Layer_LAYER_HEIGHT
+		if err := s.repaint(heights, probeSink{}); errors.Is(err, errOnSurface) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	if spec.SliceZ != nil {
+		return fmt.Errorf("%s is not written: no cell's centre lies in the volume at z = %g; choose another --slice, or a smaller --cell", s.output.path, spec.GetSliceZ())
+	}
+	unit, _ := crs.UnitNames(system)
+	if unit == "" {
+		unit = "the units of x and y"
+	}
+	span, remedy := wire.Rect(s.plan.Bounds).Size(), "a smaller --cell"
+	if s.plan.GetHeader().GetOptions().GetMaxEdge() > 0 {
+		remedy += " or a larger --max-edge"
+	}
+	return fmt.Errorf("%s is not written: no cell's centre lies on the surface; the cell is %.6g, in %s, and the samples span %.6g × %.6g; choose %s",
+		s.output.path, wire.Grid(s.plan.Grid).ColumnStep.Norm(), unit, span.X, span.Y, remedy)
 }
 
 func (s *rasterSink) finish(*pb.Summary) error {
+	if err := s.checkMissed(); err != nil {
+		return err
+	}
 	if err := s.writer.Commit(); err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/splined/splined/internal/format/text"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/internal/surface/spl"
@@ -30,14 +31,22 @@ func coarsenFlag(c *cobra.Command, levels *int) {
 }
 
 func openSPL(path string) (*spl.File, error) {
-	files, err := input.Detect(path)
+	found, err := input.DetectOne(path)
 	if err != nil {
 		return nil, err
 	}
-	if files[0].Stream {
-		return nil, fmt.Errorf("%s: a .spl is read from a file, not from a pipe", files[0].Name())
+	if found.Stream {
+		return nil, fmt.Errorf("%s: a .spl is read from a file, not from a pipe", found.Name())
 	}
-	return spl.Open(path)
+	file, err := infile.Open(found.Path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := spl.NewFile(file.Name, file, file.Size())
+	if err != nil {
+		_ = file.Close()
+	}
+	return f, err
 }
 
 // openStored opens a .spl file, which the caller must close.
@@ -46,6 +55,7 @@ func (a *app) openStored(path string, coarsen int) (*stored, error) {
 	if err != nil {
 		return nil, err
 	}
+	path = infile.Name(path)
 	s := &stored{File: file, path: path, header: file.Plan.Header}
 	if scheme := s.header.Options.Scheme; coarsen > 0 && !catalog.Of(s.header.Options).Compressed {
 		err = usagef("--coarsen is for compressed surfaces; %s is %s, which has one level of detail", path, wire.Name(scheme))

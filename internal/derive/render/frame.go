@@ -122,7 +122,7 @@ func snappedFrame(extent geom.Rect, cell float64, samples int64) (Frame, error) 
 	columns, rows := max(math.Ceil(inCells(extent.Max.X, cell))-west, 1), max(north-math.Floor(inCells(extent.Min.Y, cell)), 1)
 	// A raster this much larger than its data comes from a stray point or a wrong unit.
 	if !(columns*rows <= max(1e9, 200*float64(samples))) {
-		return Frame{}, fault.Invalidf("raster.cell", "the raster would have %.0f × %.0f cells for %d samples, which span %.10g × %.10g; if a point is astray or this is meant, give `bounds`, or else a larger `cell`",
+		return Frame{}, fault.Invalidf("raster.cell", "the raster would have %.10g × %.10g cells for %d samples, which span %.10g × %.10g; if a point is astray or this is meant, give `bounds`, or else a larger `cell`",
 			columns, rows, samples, extent.Size().X, extent.Size().Y)
 	}
 	bounds := geom.Rect{Min: geom.Point{X: west * cell, Y: (north - rows) * cell}, Max: geom.Point{X: (west + columns) * cell, Y: north * cell}}
@@ -133,7 +133,7 @@ func snappedFrame(extent geom.Rect, cell float64, samples int64) (Frame, error) 
 func boundedFrame(bounds geom.Rect, step geom.Point, lattices []geom.Grid) (Frame, error) {
 	columns, rows := max(math.Ceil(inCells(bounds.Size().X, math.Abs(step.X))), 1), max(math.Ceil(inCells(bounds.Size().Y, math.Abs(step.Y))), 1)
 	if !(max(columns, rows) <= math.MaxInt32) {
-		return Frame{}, fault.Invalidf("raster.cell", "the raster would have %.0f × %.0f cells; choose a larger `cell` or smaller `bounds`", columns, rows)
+		return Frame{}, fault.Invalidf("raster.cell", "the raster would have %.10g × %.10g cells; choose a larger `cell` or smaller `bounds`", columns, rows)
 	}
 	grid := geom.Grid{Columns: int(columns), Rows: int(rows), Origin: bounds.Min, ColumnStep: geom.Point{X: step.X}, RowStep: geom.Point{Y: step.Y}}
 	if step.X < 0 {

@@ -24,10 +24,11 @@ func (c *canvas) offset(column, row int) int64 {
 	return 8 * (int64(row)*int64(c.columns) + int64(column))
 }
 
-func (c *canvas) write(w geom.Window, samples []float64) error {
+func paint[T float32 | float64](c *canvas, w geom.Window, samples []T) error {
 	for row := range w.Rows {
 		c.raw = c.raw[:0]
-		for _, v := range samples[row*w.Columns:][:w.Columns] {
+		for _, sample := range samples[row*w.Columns:][:w.Columns] {
+			v := float64(sample)
 			c.raw = binary.NativeEndian.AppendUint64(c.raw, ^math.Float64bits(v))
 			if v < c.lowest {
 				c.lowest = v

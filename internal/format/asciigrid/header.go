@@ -19,7 +19,7 @@ import (
 const maxTitleLines = 32
 
 var (
-	keywordLine = regexp.MustCompile(`(?i)^[\s",;]*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_?value)?)([\s",;:=]+)([^\s";#]+)`)
+	keywordLine = regexp.MustCompile(`(?i)^[\s",;]*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|[xy]dim|byteorder|nodata(?:_?value)?)([\s",;:=]+)([^\s";#]+)`)
 	startLine   = regexp.MustCompile(`(?im)^[\s",;]*ncols[\s",;:=]+[0-9]`)
 	// commaList is a word that no decimal comma can explain.
 	commaList = regexp.MustCompile(`,[^\s;"]*[,.]|\.[^\s;"]*,|,(\s|"|$)|",`)
@@ -39,7 +39,7 @@ func Sniff(head []byte) bool {
 type header map[string]float64
 
 // readHeader leaves the scanner at the first value, and knowing whether commas separate values.
-func readHeader(s *scanner) (header, error) {
+func readHeader(s *scanner, m *marks) (header, error) {
 	h := header{}
 	for {
 		if err := s.advance(); errors.Is(err, io.EOF) {
@@ -60,6 +60,7 @@ func readHeader(s *scanner) (header, error) {
 		if err := h.set(string(parts[1]), parts[3]); err != nil {
 			return nil, err
 		}
+		m.inHeader(bytes.TrimRight(parts[3], ","))
 		s.words = s.words[len(parts[0]):]
 		// A whole header may stand on one line; anything else after a value is a remark.
 		if rest := s.peekLine(); !keywordLine.Match(rest) && !startsWithValue(rest) {
@@ -75,8 +76,13 @@ func startsWithValue(line []byte) bool {
 
 func (h header) set(keyword string, value []byte) error {
 	key := strings.Replace(strings.ToLower(keyword), "centre", "center", 1)
-	if strings.HasPrefix(key, "nodata") {
+	switch {
+	case key == "byteorder": // left over from the header of a binary grid
+		return nil
+	case strings.HasPrefix(key, "nodata"):
 		key = "nodata"
+	case strings.HasSuffix(key, "dim"):
+		key = "d" + key[:1]
 	}
 	v, ok := parseWord(bytes.Replace(bytes.TrimRight(value, ","), []byte(","), []byte("."), 1))
 	if !ok {
@@ -130,20 +136,4 @@ func (h header) edge(axis string, cell float64) (float64, error) {
 		return centre - cell/2, nil
 	}
 	return corner, nil
-}
-
-// noData returns the range of values that stand for no data. A long value is often
-// printed with fewer digits in the rows than in the header.
-func (h header) noData() (low, high float64) {
-	v, ok := h["nodata"]
-	var slack float64
-	switch {
-	case !ok:
-		return math.NaN(), math.NaN()
-	case math.Abs(v) > 1e30 && !math.IsInf(v, 0):
-		slack = 1e-5 * math.Abs(v)
-	case v != math.Trunc(v):
-		slack = 0x1p-24 * math.Abs(v)
-	}
-	return v - slack, v + slack
 }

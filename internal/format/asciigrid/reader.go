@@ -9,12 +9,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
+	"regexp"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
 	"github.com/splined/splined/internal/format/textenc"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -29,8 +30,7 @@ func Open(path string) (source.Raster, error) {
 	r, err := newReader(file, file.Name)
 	if err == nil {
 		r.Closer = file
-		r.crs, err = rasterio.ReadPRJ(path)
-		err = cmp.Or(checkSize(path, r.grid), err)
+		err = cmp.Or(checkSize(file, r.Grid()), r.readPRJ(path))
 	}
 	if err != nil {
 		_ = file.Close()
@@ -39,94 +39,107 @@ func Open(path string) (source.Raster, error) {
 	return r, nil
 }
 
-// checkSize refuses a header that promises more values than the file has bytes for, so
-// that nobody plans a job by it.
-func checkSize(path string, grid geom.Grid) error {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return nil // Standard input and pipes have no size.
-	}
-	file, err := os.Open(path)
-	if err != nil {
+var arcSeconds = regexp.MustCompile(`(?im)^\s*Units\s+DS\s*$`)
+
+// readPRJ also turns ArcInfo's decimal seconds, which no other format has, into degrees.
+func (r *reader) readPRJ(path string) (err error) {
+	if r.crs, err = rasterio.ReadPRJ(path); err != nil || !r.crs.GetGeographic() {
 		return err
 	}
-	defer file.Close()
-	most, magic := info.Size()/2, make([]byte, 2)
-	if n, _ := file.Read(magic); string(magic[:n]) == "\x1f\x8b" {
+	_, text, err := rasterio.ReadSidecar(path, ".prj")
+	if arcSeconds.MatchString(text) {
+		g := r.Grid()
+		for _, p := range []*geom.Point{&g.Origin, &g.ColumnStep, &g.RowStep} {
+			p.X, p.Y = p.X/3600, p.Y/3600
+		}
+		r.Rows = rasterio.NewRows(infile.Name(path), g, r.readRows)
+	}
+	return err
+}
+
+// checkSize refuses a header that promises more values than the file has bytes for, so
+// that nobody plans a job by it.
+func checkSize(file *textenc.File, grid geom.Grid) error {
+	size, gzipped := file.Size()
+	most := size / 2
+	if gzipped {
 		most *= maxGzipRatio
 	}
-	if int64(grid.Columns)*int64(grid.Rows) > most {
-		return fmt.Errorf("%s: it is cut off or its header is wrong: %d bytes cannot hold %d × %d values", path, info.Size(), grid.Columns, grid.Rows)
+	if size > 0 && int64(grid.Columns)*int64(grid.Rows) > most {
+		return fmt.Errorf("%s: it is cut off or its header is wrong: %d bytes cannot hold %d × %d values", file.Name, size, grid.Columns, grid.Rows)
 	}
 	return nil
 }
 
+// defaultNoData is Esri's, for a header that names none.
+const defaultNoData = -9999
+
 type reader struct {
 	io.Closer
+	*rasterio.Rows
 	*scanner
-	name                  string
-	grid                  geom.Grid
-	crs                   *pb.Crs
-	noDataLow, noDataHigh float64
-	// point is the decimal mark, or 0 until a value has had one.
-	point   byte
-	row     int
-	samples []float64
-	err     error
+	marks
+	crs    *pb.Crs
+	noData rasterio.NoData
+	// declared says that the header names the no-data value, and blanked that a cell had it.
+	declared, blanked bool
 }
 
 func newReader(text io.Reader, name string) (*reader, error) {
 	s, err := newScanner(text)
+	r := &reader{Closer: io.NopCloser(nil), scanner: s, noData: rasterio.NoDataOf(defaultNoData)}
 	var h header
 	if err == nil {
-		h, err = readHeader(s)
+		h, err = readHeader(s, &r.marks)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: line %d: %w", name, s.line, err)
 	}
-	r := &reader{Closer: io.NopCloser(nil), scanner: s, name: name}
-	if r.grid, err = h.grid(); err != nil {
+	grid, err := h.grid()
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	r.noDataLow, r.noDataHigh = h.noData()
+	if v, declared := h["nodata"]; declared {
+		r.noData, r.declared = rasterio.NoDataOf(v), true
+	}
+	r.Rows = rasterio.NewRows(name, grid, r.readRows)
 	return r, nil
 }
 
 func (r *reader) Info() source.Info {
-	return source.Info{Format: "ESRI ASCII grid", CRS: r.crs, Count: int64(r.grid.Columns) * int64(r.grid.Rows)}
+	return source.Info{Format: "ESRI ASCII grid", CRS: r.crs, Count: int64(r.Grid().Columns) * int64(r.Grid().Rows)}
 }
 
-func (r *reader) Grid() geom.Grid           { return r.grid }
 func (r *reader) SampleType() pb.SampleType { return pb.SampleType_SAMPLE_TYPE_FLOAT64 }
 
-func (r *reader) Next(ctx context.Context) ([]float64, error) {
-	if r.err == nil {
-		r.err = ctx.Err()
+// Remarks returns what was assumed in the rows that have been read. They do not name the file.
+func (r *reader) Remarks() []string {
+	remarks := r.doubts()
+	if r.blanked && !r.declared {
+		remarks = append(remarks, "the header has no NODATA_value, so -9999 is taken for no data, as Esri defines; if it is a height, add the line NODATA_value nan")
 	}
-	if r.err != nil {
-		return nil, r.err
+	return remarks
+}
+
+func (r *reader) readRows(_ context.Context, row int, samples []float64) error {
+	first := row * r.Grid().Columns
+	err := r.readValues(first, samples)
+	if err == nil {
+		err = r.check(samples)
 	}
-	rows := min(rasterio.BatchRows(r.grid.Columns), r.grid.Rows-r.row)
-	if rows == 0 {
-		return nil, io.EOF
-	}
-	err := r.readValues(rows * r.grid.Columns)
-	r.row += rows
-	if err == nil && r.row == r.grid.Rows {
+	if err == nil && first+len(samples) == r.Grid().Whole().Cells() {
 		err = r.checkEnd()
 	}
 	if err != nil {
-		r.err = fmt.Errorf("%s: line %d: %w", r.name, r.line, err)
-		return nil, r.err
+		return fmt.Errorf("line %d: %w", r.line, err)
 	}
-	return r.samples, nil
+	return nil
 }
 
-// readValues lets the samples grow as they come, since the header may lie.
-func (r *reader) readValues(count int) error {
-	for r.samples = r.samples[:0]; len(r.samples) < count; {
+func (r *reader) readValues(first int, samples []float64) error {
+	for i := range samples {
 		if err := r.advance(); errors.Is(err, io.EOF) {
-			return fmt.Errorf("the file ends after %d of its %d × %d values", r.row*r.grid.Columns+len(r.samples), r.grid.Columns, r.grid.Rows)
+			return fmt.Errorf("the file ends after %d of its %d × %d values", first+i, r.Grid().Columns, r.Grid().Rows)
 		} else if err != nil {
 			return err
 		}
@@ -140,13 +153,13 @@ func (r *reader) readValues(count int) error {
 			}
 			n = len(word)
 		}
-		if r.noDataLow <= v && v <= r.noDataHigh {
-			v = math.NaN()
+		if r.noData.Has(v) {
+			v, r.blanked = math.NaN(), true
 		}
 		if math.IsInf(v, 0) {
 			return fmt.Errorf("the value %.40q is not finite", r.words[:n])
 		}
-		r.samples, r.words = append(r.samples, v), r.words[n:]
+		samples[i], r.words = v, r.words[n:]
 	}
 	return nil
 }
@@ -156,19 +169,16 @@ func (r *reader) unusualValue(word []byte) (float64, error) {
 	if !ok {
 		return 0, fmt.Errorf("%.40q is not a number", word)
 	}
-	if at := bytes.IndexAny(word, ".,"); at >= 0 && !math.IsNaN(v) {
-		if r.point != 0 && r.point != word[at] {
-			return 0, fmt.Errorf("%.40q follows values with %q as their decimal mark; use one mark, and none between thousands", word, r.point)
-		}
-		r.point = word[at]
+	if math.IsNaN(v) {
+		return v, nil
 	}
-	return v, nil
+	return v, r.inValue(word)
 }
 
 func (r *reader) checkEnd() error {
 	err := r.advance()
 	if err == nil {
-		return fmt.Errorf("%.40q follows the %d × %d values that the header promises", r.word(), r.grid.Columns, r.grid.Rows)
+		return fmt.Errorf("%.40q follows the %d × %d values that the header promises", r.word(), r.Grid().Columns, r.Grid().Rows)
 	}
 	if errors.Is(err, io.EOF) {
 		return nil

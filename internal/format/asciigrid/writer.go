@@ -60,9 +60,17 @@ func Create(path string, grid geom.Grid, options Options) (source.RasterWriter, 
 }
 
 func (w *writer) Write(window geom.Window, samples []float64) error {
+	return writeWindow(w, window, samples)
+}
+
+func (w *writer) WriteFloat32(window geom.Window, samples []float32) error {
+	return writeWindow(w, window, samples)
+}
+
+func writeWindow[T float32 | float64](w *writer, window geom.Window, samples []T) error {
 	err := rasterio.CheckWindow(w.grid, window, samples)
 	if err == nil && samples != nil {
-		err = w.canvas.write(window, samples)
+		err = paint(w.canvas, window, samples)
 	}
 	if err != nil {
 		w.Abort()

@@ -2,19 +2,25 @@ package geotiff
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"iter"
+	"os"
 	"runtime"
 	"slices"
-	"sync"
+	"sync/atomic"
+
+	"github.com/splined/splined/internal/resource/pipeline"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 const (
-	// slabBytes is about how much is handed from goroutine to goroutine at a time.
-	slabBytes = 512 << 10
-	// aheadBytes bounds what is decoded ahead, unless one slab is larger.
-	aheadBytes = 32 << 20
+	// taskBytes is about the least that is worth handing to another goroutine.
+	taskBytes = 512 << 10
 	// maxStreams bounds the blocks that are open side by side.
 	maxStreams = 1024
+	// maxLERCRow bounds a row of LERC blocks, which cannot be streamed.
+	maxLERCRow = 512 << 20
 )
 
 // wholeLimits say which blocks are decoded whole, and so in parallel. Larger ones are
@@ -23,192 +29,180 @@ type wholeLimits struct{ block, blockRow int }
 
 var defaultWholeLimits = wholeLimits{block: 16 << 20, blockRow: 96 << 20}
 
-// slab is some rows of the image as native samples.
-type slab struct {
-	// pieces run across, then down. All but the last row of them are height rows high.
-	pieces       []piece
-	rows, height int
-	decoded      sync.WaitGroup
+// piece is rows of one block, from row on, as native samples. It has no data if the block is sparse.
+type piece struct {
+	block, row, rows int
+	data             []byte
 }
 
-// piece is rows of one block, or none if the block is sparse.
-type piece struct {
-	data []byte
-	err  error
+// task is some pieces in the order of the file, for one worker.
+type task struct {
+	pieces []piece
+	err    error
+	// own decodes whole blocks. A streamed block has a decoder of its own, which tasks take in turn.
+	own, stream *blockDecoder
+	after, done chan struct{}
 }
 
 // bandReader decodes one band ahead of its caller.
 type bandReader struct {
 	*image
-	firstBlock int
-	convert    converter
+	band    int
+	convert converter
 	// sparse is the value of the cells of a block that is not stored.
 	sparse float64
 	whole  bool
+	// blocks are the columns and rows of blocks to read.
+	blocks  geom.Window
+	workers int
 
-	ready, free chan *slab
-	cancel      context.CancelFunc
-	goroutines  sync.WaitGroup
-	current     *slab
-	row         int
+	pull   func() (*task, bool)
+	stop   func()
+	closed atomic.Bool
+	// decoded waits to become current, which is a piece of each block across, read as far as row.
+	decoded, current []piece
+	row              int
 }
 
 func newBandReader(m *image, band int, noData, sparse float64, limits wholeLimits) (*bandReader, error) {
 	r := &bandReader{
-		image: m, firstBlock: band / m.interleaved * m.across * m.down, convert: newConverter(m, band, noData), sparse: sparse,
+		image: m, band: band, convert: newConverter(m, band, noData), sparse: sparse, blocks: geom.Window{Columns: m.across, Rows: m.down},
 		whole: m.blockHeight <= min(limits.block/m.rowBytes(), limits.blockRow/(m.rowBytes()*m.across)),
 	}
-	if !r.whole && m.across > maxStreams {
-		return nil, unsupported(fmt.Sprintf("%d tiles of %d × %d side by side need too much memory", m.across, m.blockWidth, m.blockHeight))
+	if m.codec == lercCodec {
+		r.whole = m.blockHeight <= maxLERCRow/(m.rowBytes()*m.across)
+	}
+	if !r.whole && (m.across > maxStreams || m.codec == lercCodec) {
+		return nil, unsupported(fmt.Sprintf("%d blocks of %d × %d side by side need too much memory", m.across, m.blockWidth, m.blockHeight))
 	}
 	return r, nil
 }
 
-func (r *bandReader) start() {
-	height, blockRows := max(1, slabBytes/(r.rowBytes()*r.across)), 1
+// cover narrows the reader to the blocks that hold a window, and returns their cells.
+func (r *bandReader) cover(w geom.Window, workers int) geom.Window {
+	left, top := w.Column/r.blockWidth, w.Row/r.blockHeight
+	r.blocks = geom.Window{Column: left, Row: top, Columns: ceilDiv(w.Column+w.Columns, r.blockWidth) - left, Rows: ceilDiv(w.Row+w.Rows, r.blockHeight) - top}
+	r.workers = workers
+	return r.cells()
+}
+
+func (r *bandReader) cells() geom.Window {
+	b := r.blocks
+	w := geom.Window{Column: b.Column * r.blockWidth, Row: b.Row * r.blockHeight, Columns: b.Columns * r.blockWidth, Rows: b.Rows * r.blockHeight}
+	return w.Intersect(geom.Window{Columns: r.columns, Rows: r.rows})
+}
+
+// tasks yields all pieces, decoded, in order. About one row of blocks is under way at a time.
+func (r *bandReader) tasks(yield func(*task) bool) {
+	workers, across := r.workers, r.blocks.Columns
+	if workers == 0 {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	height, perTask := max(1, taskBytes/(r.rowBytes()*across)), 1
 	if r.whole {
-		height, blockRows = r.blockHeight, min(max(1, height/r.blockHeight), 256)
+		height = r.blockHeight
+		perTask = max(min(taskBytes/(height*r.rowBytes()), 256), ceilDiv(across, min(workers, 16)+2))
 	}
-	workers := min(runtime.GOMAXPROCS(0), 16)
-	slabs := max(2, min(2*workers, aheadBytes/(height*blockRows*r.rowBytes()*r.across)))
-	r.ready, r.free = make(chan *slab, slabs), make(chan *slab, slabs)
-	for range slabs {
-		r.free <- &slab{pieces: make([]piece, r.across*blockRows), height: height}
-	}
-	var ctx context.Context
-	ctx, r.cancel = context.WithCancel(context.Background())
-	if r.whole {
-		r.goroutines.Go(func() { r.decodeBlocks(ctx, blockRows, workers) })
-	} else {
-		r.goroutines.Go(func() { r.streamBlocks(ctx, workers) })
-	}
-}
-
-func (r *bandReader) emptySlab(ctx context.Context) *slab {
-	select {
-	case s := <-r.free:
-		return s
-	case <-ctx.Done():
-		return nil
-	}
-}
-
-// size makes room for rows of a block, and reports whether the block is stored.
-func (r *bandReader) size(p *piece, block, rows, room int) bool {
-	p.data, p.err = p.data[:0], nil
-	if r.sizes.at(block) == 0 {
-		return false
-	}
-	p.data = slices.Grow(p.data, room*r.rowBytes())[:rows*r.rowBytes()]
-	return true
-}
-
-// decodeBlocks shares out whole blocks.
-func (r *bandReader) decodeBlocks(ctx context.Context, blockRows, workers int) {
-	type task struct {
-		slab            *slab
-		block, from, to int
-	}
-	tasks := make(chan task)
-	defer close(tasks)
-	for range workers {
-		r.goroutines.Go(func() {
-			decoder := &blockDecoder{image: r.image}
-			defer decoder.close()
-			var failed error
-			for t := range tasks {
-				for i := t.from; i < t.to && ctx.Err() == nil; i++ {
-					p, block := &t.slab.pieces[i], r.firstBlock+t.block+i
-					// After one bad block, no memory is spent on those that follow it.
-					if failed == nil && r.size(p, block, r.rowsOf((t.block+i)/r.across), r.blockHeight) {
-						failed = decoder.decode(block, p.data)
-					}
-					p.err = failed
+	streams, turns := make([]*blockDecoder, across), make([]chan struct{}, across)
+	firstBlock := r.band/r.interleaved*r.across*r.down + r.blocks.Column
+	column, blockRow, row := 0, r.blocks.Row, 0
+	load := func(t *task) (bool, error) {
+		t.pieces = t.pieces[:0]
+		for len(t.pieces) < perTask && blockRow < r.blocks.Row+r.blocks.Rows {
+			t.pieces = slices.Grow(t.pieces, 1)[:len(t.pieces)+1] // keeps the buffer that was there
+			p := &t.pieces[len(t.pieces)-1]
+			p.block, p.row, p.rows = firstBlock+blockRow*r.across+column, row, min(height, r.rowsOf(blockRow)-row)
+			if !r.whole {
+				if streams[column] == nil {
+					streams[column] = &blockDecoder{image: r.image}
 				}
-				t.slab.decoded.Done()
+				t.stream, t.after, t.done = streams[column], turns[column], make(chan struct{})
+				turns[column] = t.done
 			}
-		})
-	}
-	perTask := max(1, slabBytes/(r.blockHeight*r.rowBytes()))
-	for top := 0; top < r.down; top += blockRows {
-		s := r.emptySlab(ctx)
-		if s == nil {
-			return
+			column = (column + 1) % across
+			if column == 0 {
+				row += p.rows
+			}
+			if row == r.rowsOf(blockRow) {
+				blockRow, row = blockRow+1, 0
+			}
 		}
-		s.rows = min(blockRows*r.blockHeight, r.rows-top*r.blockHeight)
-		pieces := min(blockRows, r.down-top) * r.across
-		s.decoded.Add(ceilDiv(pieces, perTask))
-		r.ready <- s
-		for from := 0; from < pieces; from += perTask {
-			tasks <- task{s, top * r.across, from, min(from+perTask, pieces)}
+		return len(t.pieces) > 0, nil
+	}
+	// Errors travel in the tasks.
+	_ = pipeline.Run(context.Background(), workers, pipeline.Stages[task]{Load: load, Decode: r.decode, Deliver: func(t *task) error {
+		if !yield(t) {
+			return os.ErrClosed
+		}
+		return nil
+	}})
+}
+
+// decode spends no memory on the pieces that follow a bad one.
+func (r *bandReader) decode(t *task) {
+	if t.after != nil {
+		<-t.after
+	}
+	if t.done != nil {
+		defer close(t.done)
+	}
+	for i := 0; i < len(t.pieces) && t.err == nil && !r.closed.Load(); i++ {
+		p := &t.pieces[i]
+		switch size := p.rows * r.rowBytes(); {
+		case r.sizes.at(p.block) == 0:
+			p.data = p.data[:0]
+		case r.whole:
+			if t.own == nil {
+				t.own = &blockDecoder{image: r.image, band: r.band}
+			}
+			p.data = slices.Grow(p.data[:0], r.blockHeight*r.rowBytes())[:size]
+			t.err = t.own.decode(p.block, p.data)
+		default:
+			p.data = slices.Grow(p.data[:0], size)[:size]
+			t.err = t.stream.continueBlock(p.block, p.data, p.row == 0, p.row+p.rows == r.rowsOf(p.block/r.across%r.down))
 		}
 	}
 }
 
-// streamBlocks keeps a row of blocks open, and takes a slab's rows from each.
-func (r *bandReader) streamBlocks(ctx context.Context, workers int) {
-	decoders := make([]blockDecoder, r.across)
-	for i := range decoders {
-		decoders[i].image = r.image
-		defer decoders[i].close()
+// advance trades the pieces that have been read for the next ones.
+func (r *bandReader) advance() error {
+	if r.pull == nil {
+		r.pull, r.stop = iter.Pull(r.tasks)
+		r.current = make([]piece, r.blocks.Columns)
 	}
-	for blockRow := range r.down {
-		for row, rows := 0, r.rowsOf(blockRow); row < rows; {
-			s := r.emptySlab(ctx)
-			if s == nil {
-				return
+	for i := range r.current {
+		if len(r.decoded) == 0 {
+			t, more := r.pull()
+			if !more {
+				return errors.New("there are no more rows")
 			}
-			s.rows = min(s.height, rows-row)
-			for worker := range min(workers, r.across) {
-				s.decoded.Go(func() {
-					for i := worker; i < r.across; i += workers {
-						if p, block := &s.pieces[i], r.firstBlock+blockRow*r.across+i; r.size(p, block, s.rows, s.rows) {
-							p.err = decoders[i].continueBlock(block, p.data, row == 0, row+s.rows == rows)
-						}
-					}
-				})
+			if t.err != nil {
+				return t.err
 			}
-			s.decoded.Wait()
-			row += s.rows
-			failed := s.err() != nil
-			if r.ready <- s; failed {
-				return
-			}
+			r.decoded = t.pieces
 		}
+		r.current[i], r.decoded[0] = r.decoded[0], r.current[i]
+		r.decoded = r.decoded[1:]
 	}
-}
-
-func (s *slab) err() error {
-	for _, p := range s.pieces {
-		if p.err != nil {
-			return p.err
-		}
-	}
+	r.row = 0
 	return nil
 }
 
-// read fills samples with the next whole rows.
-func (r *bandReader) read(ctx context.Context, samples []float64) error {
-	if r.cancel == nil {
-		r.start()
+// read fills samples with the next whole rows of the blocks.
+func (r *bandReader) read(samples []float64) error {
+	if r.closed.Load() {
+		return os.ErrClosed
 	}
-	for ; len(samples) > 0; samples = samples[r.columns:] {
-		if r.current == nil {
-			select {
-			case r.current = <-r.ready:
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-			r.current.decoded.Wait()
-			if err := r.current.err(); err != nil {
+	for columns := r.cells().Columns; len(samples) > 0; samples = samples[columns:] {
+		if r.current == nil || r.row == r.current[0].rows {
+			if err := r.advance(); err != nil {
 				return err
 			}
 		}
-		s := r.current
-		for i, p := range s.pieces[r.row/s.height*r.across:][:r.across] {
-			to := samples[i*r.blockWidth : min((i+1)*r.blockWidth, r.columns)]
+		for i, p := range r.current {
+			to := samples[i*r.blockWidth : min((i+1)*r.blockWidth, columns)]
 			if len(p.data) > 0 {
-				r.convert(to, p.data[r.row%s.height*r.rowBytes():][:r.rowBytes()])
+				r.convert(to, p.data[r.row*r.rowBytes():][:r.rowBytes()])
 				continue
 			}
 			for j := range to {
@@ -216,17 +210,13 @@ func (r *bandReader) read(ctx context.Context, samples []float64) error {
 			}
 		}
 		r.row++
-		if r.row == s.rows {
-			r.current, r.row = nil, 0
-			r.free <- s
-		}
 	}
 	return nil
 }
 
 func (r *bandReader) close() {
-	if r != nil && r.cancel != nil {
-		r.cancel()
-		r.goroutines.Wait()
+	r.closed.Store(true)
+	if r.stop != nil {
+		r.stop()
 	}
 }

@@ -2,14 +2,18 @@ package geotiff
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/splined/splined/internal/format/lerc"
 )
 
 // codec is a compression that we read.
@@ -26,6 +30,7 @@ var (
 	deflate   = codec{"deflate", 1040, true}
 	packBits  = codec{"PackBits", 64, false}
 	zstandard = codec{"zstd", 1 << 16, true}
+	lercCodec = codec{"LERC", math.MaxUint64, false}
 )
 
 func codecOf(compression int) (codec, error) {
@@ -40,9 +45,11 @@ func codecOf(compression int) (codec, error) {
 		return packBits, nil
 	case compressionZstd:
 		return zstandard, nil
+	case compressionLERC:
+		return lercCodec, nil
 	}
 	name, ok := map[int]string{
-		2: "CCITT", 3: "CCITT", 4: "CCITT", 6: "JPEG", 7: "JPEG", 34712: "JPEG 2000", 34887: "LERC",
+		2: "CCITT", 3: "CCITT", 4: "CCITT", 6: "JPEG", 7: "JPEG", 34712: "JPEG 2000",
 		34925: "LZMA", 50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL",
 	}[compression]
 	if !ok {
@@ -62,50 +69,89 @@ var (
 // blockDecoder keeps its decompressors and buffers from one block to the next.
 type blockDecoder struct {
 	*image
-	// stream is the open block, and left is the most that it may still hold.
+	band int
+	// stream is the open block, and left is the most that it may still hold. After a failure, it is of no use.
 	stream io.Reader
 	left   int64
+	failed error
 
 	buffered          *bufio.Reader
 	lzw               *lzwReader
 	zlib              io.ReadCloser
 	zstd              *zstd.Decoder
+	lerc              lerc.Decoder
+	unwrapped         bytes.Buffer
 	compressed, spare []byte
+}
+
+// unreadable is a failure to fetch bytes, which says nothing about them.
+type unreadable struct{ error }
+
+func (u unreadable) Unwrap() error { return u.error }
+
+// section returns the stored bytes of a block.
+func (d *blockDecoder) section(index int) io.Reader {
+	return fetching{io.NewSectionReader(d.file, int64(d.offsets.at(index)), int64(d.sizes.at(index)))}
+}
+
+type fetching struct{ io.Reader }
+
+func (f fetching) Read(p []byte) (int, error) {
+	n, err := f.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = unreadable{err}
+	}
+	return n, err
 }
 
 // decode fills rows with the start of a block, and checks the rest.
 func (d *blockDecoder) decode(index int, rows []byte) error {
-	// One call decodes zstd without a window, which may be far larger than the block.
-	if d.codec == zstandard {
-		return d.damage(index, d.decodeZstd(index, rows))
+	size := d.sizes.at(index)
+	most := 2*uint64(d.blockHeight+tileSize)*uint64(ceilDiv(d.blockWidth*d.interleaved*d.bits, 8)) + 1024
+	if d.codec == stored || size > most && d.codec != zstandard && d.codec != lercCodec {
+		return d.continueBlock(index, rows, true, true)
 	}
-	return d.continueBlock(index, rows, true, true)
+	// One read is one request, if the file is on a server.
+	d.compressed = slices.Grow(d.compressed[:0], int(min(size, most)))[:min(size, most)]
+	_, err := io.ReadFull(d.section(index), d.compressed)
+	switch {
+	case err != nil:
+	case d.codec == lercCodec:
+		err = d.decodeLERC(rows)
+	case d.codec == zstandard: // in one call it needs no window, which may be far larger than the block
+		err = d.decodeZstd(rows)
+	default:
+		if err = d.open(bytes.NewReader(d.compressed)); err == nil {
+			err = d.readRows(rows, true)
+		}
+	}
+	return d.damage(index, err)
 }
 
 // continueBlock fills rows with the next part of a block that is read as a stream.
-func (d *blockDecoder) continueBlock(index int, rows []byte, first, last bool) (err error) {
-	if first {
-		err = d.open(index)
+func (d *blockDecoder) continueBlock(index int, rows []byte, first, last bool) error {
+	if first && d.failed == nil {
+		d.failed = d.open(d.section(index))
 	}
-	if err == nil {
-		_, err = io.ReadFull(d.stream, rows)
-		d.left -= int64(len(rows))
+	if d.failed == nil {
+		d.failed = d.readRows(rows, last)
 	}
+	return d.damage(index, d.failed)
+}
+
+func (d *blockDecoder) readRows(rows []byte, last bool) error {
+	_, err := io.ReadFull(d.stream, rows)
+	d.left -= int64(len(rows))
 	if err == nil && last {
 		err = d.finish()
 	}
 	if err == nil {
 		d.restore(rows)
 	}
-	return d.damage(index, err)
+	return err
 }
 
-func (d *blockDecoder) decodeZstd(index int, rows []byte) error {
-	size := int(min(d.sizes.at(index), 2*uint64(cap(rows))+1024))
-	d.compressed = slices.Grow(d.compressed[:0], size)[:size]
-	if _, err := d.file.ReadAt(d.compressed, int64(d.offsets.at(index))); err != nil {
-		return err
-	}
+func (d *blockDecoder) decodeZstd(rows []byte) error {
 	if err := d.startZstd(maxZstdWindow); err != nil {
 		return err
 	}
@@ -121,6 +167,7 @@ func (d *blockDecoder) decodeZstd(index int, rows []byte) error {
 	return nil
 }
 
+// startZstd makes a decoder without goroutines, which needs no closing.
 func (d *blockDecoder) startZstd(window int) (err error) {
 	if d.zstd == nil {
 		d.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(uint64(window)))
@@ -129,8 +176,7 @@ func (d *blockDecoder) startZstd(window int) (err error) {
 }
 
 // open starts to read a block as a stream.
-func (d *blockDecoder) open(index int) (err error) {
-	section := io.NewSectionReader(d.file, int64(d.offsets.at(index)), int64(d.sizes.at(index)))
+func (d *blockDecoder) open(section io.Reader) (err error) {
 	// A strip may be padded beyond the image's last row.
 	d.stream, d.left = section, int64(d.blockHeight+tileSize)*int64(d.rowBytes())
 	if d.codec == stored {
@@ -189,14 +235,12 @@ func (d *blockDecoder) damage(index int, err error) error {
 	if err == nil {
 		return nil
 	}
+	_, unfetched := errors.AsType[unreadable](err)
+	if _, valid := errors.AsType[unsupported](err); valid || unfetched {
+		return d.inBlock(index, err)
+	}
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errShortBlock
 	}
 	return d.inBlock(index, fmt.Errorf("damaged %s data: %w", d.codec.name, err))
-}
-
-func (d *blockDecoder) close() {
-	if d.zstd != nil {
-		d.zstd.Close()
-	}
 }

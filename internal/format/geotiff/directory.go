@@ -69,6 +69,8 @@ func (c *container) uint(b []byte) uint64 {
 	return c.order.Uint64(b)
 }
 
+func (c *container) bigEndian() bool { return c.order == binary.BigEndian }
+
 func (c *container) swapped() bool {
 	return c.order.Uint16([]byte{1, 0}) != native.Uint16([]byte{1, 0})
 }
@@ -105,8 +107,12 @@ func (c *container) directory(at uint64) (*directory, error) {
 	return d, nil
 }
 
-// images returns the first image and its mask, which is nil if it has none.
-func (c *container) images() (main, mask *directory, err error) {
+// openImages returns a file's first image and its mask, which is nil if it has none.
+func openImages(file io.ReaderAt, size int64) (main, mask *directory, err error) {
+	c, err := openContainer(file, size)
+	if err != nil {
+		return nil, nil, err
+	}
 	for at, i := c.first, 0; at != 0 && i < maxDirectories && mask == nil; i++ {
 		d, err := c.directory(at)
 		if err != nil {

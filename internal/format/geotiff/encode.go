@@ -19,6 +19,7 @@ const (
 	Deflate Compression = iota
 	Zstd
 	None
+	LERC
 )
 
 // ParseCodec reads "deflate", "zstd" or "none".
@@ -31,12 +32,14 @@ func ParseCodec(name string) (Compression, error) {
 }
 
 func (c Compression) compression() int {
-	return [...]int{Deflate: compressionDeflate, Zstd: compressionZstd, None: compressionNone}[c]
+	return [...]int{Deflate: compressionDeflate, Zstd: compressionZstd, None: compressionNone, LERC: compressionLERC}[c]
 }
 
 // tileEncoder is one worker's buffers and compressor.
 type tileEncoder struct {
-	layout    *layout
+	layout *layout
+	// thorough is for the blank tile, which is compressed once and may be written a million times.
+	thorough  bool
 	predicted []byte
 	out       bytes.Buffer
 	deflater  *zlib.Writer
@@ -48,6 +51,9 @@ func (e *tileEncoder) encode(tile []byte) ([]byte, error) {
 	size := e.layout.sampleBytes
 	if e.layout.options.Compression == None {
 		return frame(tile[size-4 : len(tile)-size+4]), nil
+	}
+	if e.layout.options.Compression == LERC {
+		return frame(e.encodeLERC(tile[size : len(tile)-size])), nil
 	}
 	if e.predicted == nil {
 		e.predicted = make([]byte, e.layout.tileBytes())
@@ -80,7 +86,11 @@ func (e *tileEncoder) compress(out io.Writer) (err error) {
 		return err
 	}
 	if e.deflater == nil {
-		if e.deflater, err = zlib.NewWriterLevel(out, zlib.BestSpeed); err != nil {
+		level := zlib.BestSpeed
+		if e.thorough {
+			level = zlib.BestCompression
+		}
+		if e.deflater, err = zlib.NewWriterLevel(out, level); err != nil {
 			return err
 		}
 	}

@@ -27,12 +27,16 @@ type meaning struct {
 	unit                  string
 }
 
-// readMeaning reads the tags, and the files beside path if it is not empty.
-func readMeaning(d *directory, m *image, path string) (*meaning, error) {
-	g := &meaning{
+func plainMeaning(m *image) *meaning {
+	return &meaning{
 		grid:  geom.Grid{Columns: m.columns, Rows: m.rows, ColumnStep: geom.Point{X: 1}, RowStep: geom.Point{Y: 1}},
 		scale: 1, noData: math.NaN(),
 	}
+}
+
+// readMeaning reads the tags, and the files beside path if it is not empty.
+func readMeaning(d *directory, m *image, path string) (*meaning, error) {
+	g := plainMeaning(m)
 	keys := crs.GeoKeys{Doubles: d.doubles(tagGeoDoubles), ASCII: d.text(tagGeoASCII)}
 	for _, v := range d.doubles(tagGeoKeys) {
 		keys.Directory = append(keys.Directory, uint16(v))

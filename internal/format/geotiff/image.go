@@ -23,6 +23,7 @@ type image struct {
 	// interleaved is the number of bands in a block.
 	interleaved    int
 	offsets, sizes table
+	lercWrapping   uint64
 }
 
 // unsupported is a valid file that GDAL can turn into one that we read.
@@ -50,6 +51,9 @@ func newImage(d *directory) (*image, error) {
 	var err error
 	if m.codec, err = codecOf(d.integer(tagCompression, compressionNone)); m.codec.predicts {
 		m.predictor = d.integer(tagPredictor, predictorNone)
+	}
+	if m.codec == lercCodec {
+		err = m.readLERCTag(d)
 	}
 	if d.err != nil {
 		return nil, d.err
@@ -112,8 +116,13 @@ func (m *image) checkBlocks() error {
 	return nil
 }
 
-// rowBytes is the size of a row of one block.
-func (m *image) rowBytes() int { return ceilDiv(m.blockWidth*m.interleaved*m.bits, 8) }
+// rowBytes is the size of a decoded row of one block. LERC is decoded to one band of float64.
+func (m *image) rowBytes() int {
+	if m.codec == lercCodec {
+		return 8 * m.blockWidth
+	}
+	return ceilDiv(m.blockWidth*m.interleaved*m.bits, 8)
+}
 
 // rowsOf returns the rows within the image of a row of blocks.
 func (m *image) rowsOf(blockRow int) int { return min(m.blockHeight, m.rows-blockRow*m.blockHeight) }
@@ -129,7 +138,8 @@ func (m *image) inBlock(index int, err error) error {
 // undo turns stored rows of a block into native samples, in place. Spare is as long as a row.
 func (m *image) undo(rows, spare []byte) {
 	size, rowBytes := m.bits/8, m.rowBytes()
-	if m.swapped() && m.predictor != predictorFloat {
+	// GDAL packs 24 bits from the top down, as it does other odd widths, and libtiff then swaps them in a big-endian file.
+	if m.bits == 24 && m.bigEndian() || m.bits != 24 && m.swapped() && m.predictor != predictorFloat {
 		swapBytes(rows, m.bits)
 	}
 	for ; len(rows) > 0 && m.predictor != predictorNone; rows = rows[rowBytes:] {

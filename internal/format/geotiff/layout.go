@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/splined/splined/internal/format/lerc"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/pkg/core/geom"
 )
@@ -79,7 +80,7 @@ func (l *layout) window(id tileID) geom.Window {
 	return w.Intersect(geom.Window{Columns: level.columns, Rows: level.rows})
 }
 
-// head returns all that precedes the tiles, given their framed sizes: 0 for an empty tile.
+// head returns all that precedes the tiles, given their framed sizes.
 func (l *layout) head(sizes []uint32) []byte {
 	total := int64(len(l.encodeHead(sizes, 0, false)))
 	start := total
@@ -95,10 +96,8 @@ func (l *layout) head(sizes []uint32) []byte {
 func (l *layout) encodeHead(framedSizes []uint32, start int64, big bool) []byte {
 	offsets, sizes := make([]uint64, l.tiles), make([]uint32, l.tiles)
 	for i, size := range framedSizes {
-		if size > 0 {
-			offsets[i], sizes[i] = uint64(start+frameBytes/2), size-frameBytes
-			start += int64(size)
-		}
+		offsets[i], sizes[i] = uint64(start+frameBytes/2), size-frameBytes
+		start += int64(size)
 	}
 	directories := make([][]field, len(l.levels))
 	for i, level := range l.levels {
@@ -117,8 +116,11 @@ func (l *layout) imageFields(level int) []field {
 		short(tagPhotometric, photometricGrey), short(tagPlanar, 1), short(tagCompression, l.options.Compression.compression()),
 		text(tagGDALNoData, "nan"),
 	}
-	if l.options.Compression != None {
+	switch l.options.Compression {
+	case Deflate, Zstd:
 		fields = append(fields, short(tagPredictor, predictorFloat))
+	case LERC:
+		fields = append(fields, newField[uint32](tagLERC, typeLong, lerc.Version, lercAlone))
 	}
 	if level > 0 {
 		fields = append(fields, long(tagSubfileType, subfileOverview))

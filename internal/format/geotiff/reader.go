@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -24,50 +24,41 @@ func Sniff(head []byte) bool {
 // Open reads the first band of a file, with its scale and offset applied. Cells that
 // its no-data value, its mask or its alpha band rule out are NaN.
 func Open(path string) (source.Raster, error) {
-	file, err := os.Open(path)
+	file, err := infile.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	var r *reader
-	info, err := file.Stat()
-	if err == nil {
-		r, err = newReader(file, info.Size(), path, defaultWholeLimits)
-	}
+	r, err := newReader(file, file.Size(), path, defaultWholeLimits)
 	if err != nil {
 		_ = file.Close()
-		if _, ok := errors.AsType[unsupported](err); ok {
-			err = fmt.Errorf("%w; convert it with: gdal_translate -co COMPRESS=DEFLATE %s converted.tif", err, shellWord(path))
-		}
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", file.Name, withRemedy(err, path))
 	}
 	r.closer = file
 	return r, nil
 }
 
-func shellWord(s string) string {
-	if !strings.ContainsAny(s, " \t\n'\"\\$`&|;<>()*?[]{}!#~") {
-		return s
+func withRemedy(err error, path string) error {
+	if _, ok := errors.AsType[unsupported](err); ok && path != "" {
+		return fmt.Errorf("%w; convert it with: gdal_translate -co COMPRESS=DEFLATE %s converted.tif", err, rasterio.ForGDAL(path))
 	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+	return err
 }
 
 type reader struct {
 	*meaning
-	path   string
-	closer io.Closer
-	// mask is nil, or zero where there is no data.
-	heights, mask   *bandReader
-	samples, masked []float64
-	row             int
-	err             error
+	*rasterio.Rows
+	path, name string
+	closer     io.Closer
+	heights    *bandReader
+	// mask may be nil. applyMask is made at the first row.
+	mask      *reader
+	applyMask func(context.Context, []float64) error
 }
 
+var _ rasterio.Blocked = (*reader)(nil)
+
 func newReader(file io.ReaderAt, size int64, path string, limits wholeLimits) (*reader, error) {
-	c, err := openContainer(file, size)
-	if err != nil {
-		return nil, err
-	}
-	main, mask, err := c.images()
+	main, mask, err := openImages(file, size)
 	if err != nil {
 		return nil, err
 	}
@@ -75,10 +66,13 @@ func newReader(file io.ReaderAt, size int64, path string, limits wholeLimits) (*
 	if err != nil {
 		return nil, err
 	}
-	if colours := main.integer(tagPhotometric, photometricGrey); m.bits == 8 && (colours == photometricRGB || colours == photometricYCbCr) {
+	switch colours := main.integer(tagPhotometric, photometricGrey); {
+	case m.bits == 8 && (colours == photometricRGB || colours == photometricYCbCr):
 		return nil, errors.New("it is a colour picture, not a raster of heights")
+	case m.bits <= 8 && colours == photometricPalette:
+		return nil, fmt.Errorf("it is a colour picture, whose numbers stand for the colours of a table; if they are heights all the same, drop the table with: gdal_translate -ot Float32 -co PHOTOMETRIC=MINISBLACK %s converted.tif", rasterio.ForGDAL(path))
 	}
-	r := &reader{path: path}
+	r := &reader{path: path, name: infile.Name(path)}
 	if r.meaning, err = readMeaning(main, m, path); err != nil {
 		return nil, err
 	}
@@ -89,25 +83,9 @@ func newReader(file io.ReaderAt, size int64, path string, limits wholeLimits) (*
 	if r.heights, err = newBandReader(m, 0, r.noData, sparse, limits); err != nil {
 		return nil, err
 	}
-	r.mask, err = openMask(m, main, mask, limits)
+	r.Rows = rasterio.NewRows(r.name, r.grid, r.fill)
+	r.mask, err = openMask(m, main, mask, path, limits)
 	return r, err
-}
-
-func openMask(m *image, main, mask *directory, limits wholeLimits) (*bandReader, error) {
-	if mask == nil {
-		if extra := main.integer(tagExtraSamples, 0); m.bands == 2 && (extra == 1 || extra == 2) {
-			return newBandReader(m, 1, math.NaN(), 0, limits)
-		}
-		return nil, nil
-	}
-	bits, err := newImage(mask)
-	if err != nil {
-		return nil, fmt.Errorf("its mask: %w", err)
-	}
-	if bits.columns != m.columns || bits.rows != m.rows {
-		return nil, fmt.Errorf("its mask has %d × %d cells, not %d × %d", bits.columns, bits.rows, m.columns, m.rows)
-	}
-	return newBandReader(bits, 0, math.NaN(), 0, limits)
 }
 
 func (r *reader) Info() source.Info {
@@ -116,13 +94,14 @@ func (r *reader) Info() source.Info {
 		kind = "BigTIFF"
 	}
 	format := fmt.Sprintf("%s, %s, %s", kind, m.sampleName(), m.codec.name)
+	if m.lercWrapping != lercAlone {
+		format += " and " + map[uint64]string{lercInDeflate: deflate.name, lercInZstd: zstandard.name}[m.lercWrapping]
+	}
 	if m.bands > 1 {
 		format += fmt.Sprintf(", band 1 of %d", m.bands)
 	}
 	return source.Info{Format: format, CRS: r.crs, Count: int64(m.columns) * int64(m.rows)}
 }
-
-func (r *reader) Grid() geom.Grid { return r.grid }
 
 func (r *reader) scaled() bool { return r.scale != 1 || r.offset != 0 }
 
@@ -133,32 +112,28 @@ func (r *reader) SampleType() pb.SampleType {
 	return pb.SampleType_SAMPLE_TYPE_FLOAT64
 }
 
-func (r *reader) Next(ctx context.Context) ([]float64, error) {
-	if r.err == nil {
-		r.err = ctx.Err()
+// Scaling returns the terms of height = scale·stored + offset.
+func (r *reader) Scaling() (scale, offset float64) { return r.scale, r.offset }
+
+func (r *reader) StoredCells() (cells int64) {
+	m := r.heights.image
+	for block := range m.across * m.down {
+		if m.sizes.at(block) > 0 {
+			cells += int64(min(m.blockWidth, m.columns-block%m.across*m.blockWidth)) * int64(m.rowsOf(block/m.across))
+		}
 	}
-	if r.err != nil {
-		return nil, r.err
-	}
-	rows := min(rasterio.BatchRows(r.grid.Columns), r.grid.Rows-r.row)
-	if rows == 0 {
-		return nil, io.EOF
-	}
-	if r.samples == nil {
-		r.samples = make([]float64, rows*r.grid.Columns)
-	}
-	samples := r.samples[:rows*r.grid.Columns]
-	if err := r.read(ctx, samples); err != nil {
-		r.err = fmt.Errorf("%s: %w", r.path, err)
-		return nil, r.err
-	}
-	r.row += rows
-	return samples, nil
+	return cells
 }
 
-func (r *reader) read(ctx context.Context, samples []float64) error {
-	if err := r.heights.read(ctx, samples); err != nil {
-		return err
+func (r *reader) Select(w geom.Window, workers int) geom.Window {
+	w = r.heights.cover(w, workers)
+	r.Rows = rasterio.NewRows(r.name, wire.Part(r.grid, w), r.fill)
+	return w
+}
+
+func (r *reader) fill(ctx context.Context, _ int, samples []float64) error {
+	if err := r.heights.read(samples); err != nil {
+		return withRemedy(err, r.path)
 	}
 	if r.scaled() {
 		for i, v := range samples {
@@ -168,26 +143,19 @@ func (r *reader) read(ctx context.Context, samples []float64) error {
 	if r.mask == nil {
 		return nil
 	}
-	if r.masked == nil {
-		r.masked = make([]float64, len(samples))
+	if r.applyMask == nil {
+		r.applyMask = masking(rasterio.Crop(r.mask, r.heights.cells(), r.heights.workers))
 	}
-	if err := r.mask.read(ctx, r.masked[:len(samples)]); err != nil {
-		return fmt.Errorf("its mask: %w", err)
-	}
-	for i := range samples {
-		if r.masked[i] == 0 {
-			samples[i] = math.NaN()
-		}
-	}
-	return nil
+	return r.applyMask(ctx, samples)
 }
 
-func (r *reader) Close() error {
+func (r *reader) Close() (err error) {
 	r.heights.close()
-	r.mask.close()
-	r.err = os.ErrClosed
-	if r.closer == nil {
-		return nil
+	if r.mask != nil {
+		err = r.mask.Close()
 	}
-	return r.closer.Close()
+	if r.closer != nil {
+		err = errors.Join(err, r.closer.Close())
+	}
+	return err
 }

@@ -28,12 +28,6 @@ func TestRealFilesMatchTheManifestAndGDAL(t *testing.T) {
 	var got []rt.Whole
 	for _, file := range rt.Manifest(t, ".tif") {
 		w, err := rt.Read(Open(file.Path))
-		if strings.Contains(file.Path, "lerc") {
-			if message := fmt.Sprint(err); !strings.Contains(message, "LERC compression") || !strings.Contains(message, "gdal_translate") {
-				t.Errorf("got %v", err)
-			}
-			continue
-		}
 		rt.Must(t, err)
 		if strings.Contains(file.Path, "scale_offset") {
 			file.Check(t, w, 0.01, 20)
@@ -221,8 +215,8 @@ func FuzzOpen(f *testing.F) {
 			}
 			defer r.Close()
 			for range 2 {
-				if rows, err := r.Next(context.Background()); err == nil && (len(rows) == 0 || len(rows)%r.grid.Columns != 0) {
-					t.Fatalf("%d samples are no whole rows of %d", len(rows), r.grid.Columns)
+				if rows, err := r.Next(context.Background()); err == nil && (len(rows) == 0 || len(rows)%r.Grid().Columns != 0) {
+					t.Fatalf("%d samples are no whole rows of %d", len(rows), r.Grid().Columns)
 				}
 			}
 		}

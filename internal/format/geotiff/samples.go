@@ -3,15 +3,21 @@ package geotiff
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
+
+	"github.com/splined/splined/internal/format/rasterio"
 )
 
 // converter widens one band of a row of native samples, with NaN for no data.
 type converter func(to []float64, row []byte)
 
 // newConverter takes the stored value that stands for no data, or NaN.
-func newConverter(m *image, band int, noData float64) converter {
-	first, stride := band%m.interleaved, m.interleaved
+func newConverter(m *image, band int, declared float64) converter {
+	first, stride, noData := band%m.interleaved, m.interleaved, rasterio.NoDataOf(declared)
+	if m.codec == lercCodec {
+		return widen[float64](0, 1, noData)
+	}
 	switch [2]int{m.format, m.bits} {
 	case [2]int{formatUnsigned, 8}:
 		return widen[uint8](first, stride, noData)
@@ -30,7 +36,7 @@ func newConverter(m *image, band int, noData float64) converter {
 	case [2]int{formatSigned, 64}:
 		return widen[int64](first, stride, noData)
 	case [2]int{formatFloat, 32}:
-		return widenSingles(first, stride, noData)
+		return widen[float32](first, stride, noData)
 	case [2]int{formatFloat, 64}:
 		return widen[float64](first, stride, noData)
 	}
@@ -43,14 +49,14 @@ func newConverter(m *image, band int, noData float64) converter {
 				v = packed(row, at*m.bits, m.bits)
 			}
 			to[i] = v
-			if v == noData {
+			if noData.Has(v) {
 				to[i] = math.NaN()
 			}
 		}
 	}
 }
 
-func widen[T number](first, stride int, noData float64) converter {
+func widen[T number](first, stride int, noData rasterio.NoData) converter {
 	nan := math.NaN()
 	return func(to []float64, row []byte) {
 		from := view[T](row)[first:]
@@ -60,7 +66,7 @@ func widen[T number](first, stride int, noData float64) converter {
 			}
 		}
 		from = from[:len(to)]
-		if noData != noData {
+		if noData.None() {
 			for i, v := range from {
 				to[i] = float64(v)
 			}
@@ -68,30 +74,8 @@ func widen[T number](first, stride int, noData float64) converter {
 		}
 		for i, v := range from {
 			to[i] = float64(v)
-			if float64(v) == noData {
+			if noData.Has(float64(v)) {
 				to[i] = nan
-			}
-		}
-	}
-}
-
-// widenSingles allows for a no-data value that was printed with too few digits,
-// as the largest float32 often is.
-func widenSingles(first, stride int, noData float64) converter {
-	nearest := float64(float32(max(-math.MaxFloat32, min(noData, math.MaxFloat32))))
-	if math.IsInf(noData, 0) {
-		nearest = noData
-	}
-	convert := widen[float32](first, stride, nearest)
-	const nearlyLargest = 3.4e38
-	if !(math.Abs(noData) > nearlyLargest) || math.Abs(nearest) >= math.MaxFloat32 {
-		return convert
-	}
-	return func(to []float64, row []byte) {
-		convert(to, row)
-		for i, v := range to {
-			if v == math.Copysign(math.MaxFloat32, noData) {
-				to[i] = math.NaN()
 			}
 		}
 	}
@@ -130,6 +114,10 @@ func swapBytes(samples []byte, width int) {
 		s := view[uint16](samples)
 		for i, v := range s {
 			s[i] = bits.ReverseBytes16(v)
+		}
+	case 24:
+		for triple := range slices.Chunk(samples, 3) {
+			slices.Reverse(triple)
 		}
 	case 32:
 		s := view[uint32](samples)

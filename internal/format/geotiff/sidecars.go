@@ -11,9 +11,9 @@ import (
 
 // readSidecars follows GDAL: an .aux.xml overrides the tags, and a world file fills in for them.
 func (g *meaning) readSidecars(path string) error {
-	err := readSidecar(g.readAuxiliary, path, ".aux.xml")
+	err := readSidecar(g.readAuxiliary, path, "*.aux.xml")
 	if err == nil && !g.placed {
-		err = readSidecar(g.readWorldFile, rasterio.Stem(path), ".tfw", ".tifw", ".wld")
+		err = readSidecar(g.readWorldFile, path, ".tfw", ".tifw", ".wld")
 	}
 	if err == nil && g.crs == nil {
 		g.crs, err = rasterio.ReadPRJ(path)
@@ -21,8 +21,8 @@ func (g *meaning) readSidecars(path string) error {
 	return err
 }
 
-func readSidecar(read func(text string) error, stem string, extensions ...string) error {
-	name, text, err := rasterio.ReadSidecar(stem, extensions...)
+func readSidecar(read func(text string) error, path string, patterns ...string) error {
+	name, text, err := rasterio.ReadSidecar(path, patterns...)
 	if err != nil || strings.TrimSpace(text) == "" {
 		return err
 	}

@@ -2,6 +2,7 @@ package geotiff
 
 import (
 	"bufio"
+	"cmp"
 	"os"
 	"slices"
 	"sync"
@@ -10,52 +11,39 @@ import (
 )
 
 // tileStore takes framed tiles in any order, from several workers, and finishes the
-// file with them in their proper order.
+// file with them in their proper order, and with a blank one for each that never came.
 type tileStore interface {
 	put(index int, framed []byte) error
-	finish() error
+	finish(blank []byte) error
 	close()
 }
 
-// slotStore is for uncompressed tiles. Each goes straight to where it belongs if no
-// tile is empty; the gaps of any that are get closed at the end.
+// slotStore is for uncompressed tiles. Each goes straight to where it belongs.
 type slotStore struct {
-	layout      *layout
-	file        *os.File
-	start, slot int64
-	sizes       []uint32
+	file   *os.File
+	head   []byte
+	filled []bool
 }
 
 func newSlotStore(l *layout, file *os.File) *slotStore {
-	slot := l.tileBytes() + frameBytes
-	head := l.head(slices.Repeat([]uint32{uint32(slot)}, l.tiles))
-	return &slotStore{layout: l, file: file, start: int64(len(head)), slot: int64(slot), sizes: make([]uint32, l.tiles)}
+	head := l.head(slices.Repeat([]uint32{uint32(l.tileBytes() + frameBytes)}, l.tiles))
+	return &slotStore{file: file, head: head, filled: make([]bool, l.tiles)}
 }
 
 func (s *slotStore) put(index int, framed []byte) error {
-	s.sizes[index] = uint32(len(framed))
-	_, err := s.file.WriteAt(framed, s.start+int64(index)*s.slot)
+	s.filled[index] = true
+	_, err := s.file.WriteAt(framed, int64(len(s.head))+int64(index)*int64(len(framed)))
 	return err
 }
 
-func (s *slotStore) finish() error {
-	head := s.layout.head(s.sizes)
-	end, framed := int64(len(head)), make([]byte, s.slot)
-	for index, size := range s.sizes {
-		if at := s.start + int64(index)*s.slot; size > 0 && at != end {
-			if _, err := s.file.ReadAt(framed, at); err != nil {
-				return err
-			}
-			if _, err := s.file.WriteAt(framed, end); err != nil {
-				return err
-			}
+func (s *slotStore) finish(blank []byte) error {
+	_, err := s.file.WriteAt(s.head, 0)
+	for index, filled := range s.filled {
+		if !filled && err == nil {
+			err = s.put(index, blank)
 		}
-		end += int64(size)
 	}
-	if _, err := s.file.WriteAt(head, 0); err != nil {
-		return err
-	}
-	return s.file.Truncate(end)
+	return err
 }
 
 func (s *slotStore) close() {}
@@ -97,13 +85,19 @@ func (s *spoolStore) put(index int, framed []byte) error {
 	return err
 }
 
-func (s *spoolStore) finish() error {
+func (s *spoolStore) finish(blank []byte) error {
+	stored := slices.Clone(s.sizes)
+	for index, size := range s.sizes {
+		s.sizes[index] = cmp.Or(size, uint32(len(blank)))
+	}
 	out := bufio.NewWriterSize(s.file, 32<<10)
 	_, _ = out.Write(s.layout.head(s.sizes)) // Errors come out at Flush.
 	var buffer []byte
-	for index, size := range s.sizes {
-		framed, ok := s.held[index]
-		if !ok && size > 0 {
+	for index, size := range stored {
+		framed, held := s.held[index]
+		if size == 0 {
+			framed = blank
+		} else if !held {
 			buffer = slices.Grow(buffer[:0], int(size))
 			framed = buffer[:size]
 			if _, err := s.scratch.ReadAt(framed, s.offsets[index]); err != nil {

@@ -32,6 +32,7 @@ const (
 	tagGeoASCII        = 34737
 	tagGDALMetadata    = 42112
 	tagGDALNoData      = 42113
+	tagLERC            = 50674
 )
 
 // The types of a tag's values.
@@ -56,6 +57,7 @@ const (
 	compressionDeflate    = 8
 	compressionPackBits   = 32773
 	compressionOldDeflate = 32946
+	compressionLERC       = 34887
 	compressionZstd       = 50000
 
 	predictorNone       = 1
@@ -69,9 +71,10 @@ const (
 	subfileOverview = 1
 	subfileMask     = 4
 
-	photometricGrey  = 1
-	photometricRGB   = 2
-	photometricYCbCr = 6
+	photometricGrey    = 1
+	photometricRGB     = 2
+	photometricPalette = 3
+	photometricYCbCr   = 6
 
 	versionClassic = 42
 	versionBig     = 43

@@ -1,8 +1,10 @@
 package geotiff
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -19,6 +21,10 @@ type Options struct {
 	CRS         *pb.Crs
 	Type        pb.SampleType
 	Compression Compression
+	// MaxError is how far LERC may move a value.
+	MaxError float64
+	// Workers is the number of tiles that are compressed at once; 0 means one a core.
+	Workers int
 	// Layer decides how overviews are made: aspects are picked, since they cannot be averaged.
 	Layer pb.Layer
 }
@@ -61,6 +67,8 @@ type writer[T float] struct {
 	workers sync.WaitGroup
 	// queued counts the tiles that workers have yet to finish.
 	queued sync.WaitGroup
+	// stored counts the tiles with data.
+	stored atomic.Int64
 	failed atomic.Pointer[error]
 	closed bool
 }
@@ -76,7 +84,7 @@ func newWriter[T float](path string, grid geom.Grid, options Options, limits lim
 	if err != nil {
 		return nil, err
 	}
-	workers := min(runtime.GOMAXPROCS(0), 16)
+	workers := min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), 16)
 	w := &writer[T]{
 		path: path, layout: layout, file: file, queue: make(chan *tile[T], 16+workers),
 		tiles: newAssembler[T](layout, scratch.Beside(path), limits.openBytes),
@@ -93,6 +101,14 @@ func newWriter[T float](path string, grid geom.Grid, options Options, limits lim
 }
 
 func (w *writer[T]) Write(window geom.Window, samples []float64) error {
+	return writeWindow(w, window, samples)
+}
+
+func (w *writer[T]) WriteFloat32(window geom.Window, samples []float32) error {
+	return writeWindow(w, window, samples)
+}
+
+func writeWindow[T, S float](w *writer[T], window geom.Window, samples []S) error {
 	if err := w.err(); err != nil {
 		return err
 	}
@@ -125,6 +141,7 @@ func (w *writer[T]) work() {
 			if err != nil {
 				return err
 			}
+			w.stored.Add(1)
 			if t.level+1 < len(w.layout.levels) {
 				shrunk = shrink(quarter, t.samples(), w.layout.tileWidth, halved(window), w.layout.options.Layer == pb.Layer_LAYER_ASPECT)
 			}
@@ -151,12 +168,24 @@ func (w *writer[T]) Commit() error {
 	w.fail(w.tiles.flush(w.enqueue))
 	w.queued.Wait()
 	if w.err() == nil {
-		w.fail(w.store.finish())
+		w.fail(w.finish())
 	}
 	if err := w.err(); err != nil {
 		return err
 	}
 	return w.file.Commit()
+}
+
+// finish writes the empty tiles too: libtiff, and so most programs, cannot read a file that leaves them out.
+func (w *writer[T]) finish() (err error) {
+	var blank []byte
+	if w.stored.Load() < int64(w.layout.tiles) {
+		encoder := &tileEncoder{layout: w.layout, thorough: true}
+		if blank, err = encoder.encode(view[byte](slices.Concat([]T{0}, w.tiles.blank, []T{0}))); err != nil {
+			return err
+		}
+	}
+	return w.store.finish(blank)
 }
 
 func (w *writer[T]) Abort() {

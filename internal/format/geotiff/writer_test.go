@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -92,23 +93,23 @@ func TestOverviewsOfAspectAreNotAveraged(t *testing.T) {
 	}
 }
 
-func TestAVastEmptyRasterCostsLittle(t *testing.T) {
-	grid := rt.NorthUp(50000, 50000)
-	last := geom.Window{Column: 49998, Row: 49999, Columns: 2, Rows: 1}
-	for codec, most := range map[Compression]int{Deflate: 500 << 10, None: 3 << 20} {
-		path := filepath.Join(t.TempDir(), "vast.tif")
-		w, err := Create(path, grid, Options{Compression: codec})
-		rt.Must(t, err)
-		rt.Must(t, w.Write(last, []float64{7, 8}))
-		rt.Must(t, w.Commit())
-		if size := len(rt.Bytes(t, path)); size > most {
+func TestLibtiffAndPillowReadEmptyTiles(t *testing.T) {
+	want := rt.Whole{Grid: rt.NorthUp(700, 600), Samples: slices.Repeat([]float64{math.NaN()}, 700*600)}
+	want.Samples[700*600-1] = 8
+	var paths []string
+	for codec := range LERC + 1 {
+		paths = append(paths, write(t, want, Options{Compression: codec}, defaultLimits, 1))
+		if size := len(rt.Bytes(t, paths[codec])); codec != None && size > 20<<10 {
 			t.Errorf("codec %d: %d bytes", codec, size)
 		}
-		got := rt.Python(t, "osgeo.gdal as gdal", "print(gdal.Open(sys.argv[1]).ReadAsArray(49997, 49999, 3, 1).tolist())", path)
-		if string(got) != "[[nan, 7.0, 8.0]]\n" {
-			t.Errorf("codec %d: the last cells are %s", codec, got)
-		}
 	}
+	rt.Python(t, "numpy, subprocess, PIL.Image", `
+for path in sys.argv[1:]:
+    subprocess.run(["tiffcp", "-c", "lzw:1", path, path + ".copy.tif"], check=True, capture_output=True)
+    for name in [path + ".copy.tif"] + [path] * (path != sys.argv[-1]):  # Pillow has no LERC
+        z = numpy.array(PIL.Image.open(name))
+        assert z[-1, -1] == 8 and numpy.isnan(z).sum() == z.size - 1, name
+`, paths...)
 }
 
 func TestMisuseLeavesNoFile(t *testing.T) {

@@ -5,18 +5,19 @@ package hgt
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/resource/infile"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -28,28 +29,25 @@ var shapes = map[int64][2]int{1201 * 1201: {1201, 1201}, 3601 * 3601: {3601, 360
 var cornerPattern = regexp.MustCompile(`([NS])(\d\d)_?([EW])(\d\d\d)`)
 
 type reader struct {
-	file    *os.File
-	grid    geom.Grid
-	row     int
-	raw     []byte
-	samples []float64
+	*rasterio.Rows
+	*infile.File
+	raw []byte
 }
 
 // Open reads a tile named for its south-west corner, such as N46E007.hgt.
 func Open(path string) (source.Raster, error) {
-	info, err := os.Stat(path)
+	file, err := infile.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	grid, err := locate(filepath.Base(path), info.Size())
+	grid, err := locate(file.Name[strings.LastIndexAny(file.Name, `/\#`)+1:], file.Size())
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		_ = file.Close()
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	return &reader{file: file, grid: grid}, nil
+	r := &reader{File: file}
+	r.Rows = rasterio.NewRows(file.Name, grid, r.fill)
+	return r, nil
 }
 
 func locate(name string, size int64) (geom.Grid, error) {
@@ -86,30 +84,17 @@ func corner(name string) (west, south int, ok bool) {
 }
 
 func (r *reader) Info() source.Info {
-	return source.Info{Format: "SRTM tile", CRS: &pb.Crs{Epsg: 4326, Geographic: true}, Count: int64(r.grid.Whole().Cells())}
+	return source.Info{Format: "SRTM tile", CRS: &pb.Crs{Epsg: 4326, Geographic: true}, Count: int64(r.Grid().Whole().Cells())}
 }
 
-func (r *reader) Grid() geom.Grid           { return r.grid }
 func (r *reader) SampleType() pb.SampleType { return pb.SampleType_SAMPLE_TYPE_FLOAT32 }
-func (r *reader) Close() error              { return r.file.Close() }
 
-func (r *reader) Next(ctx context.Context) ([]float64, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	rows := min(rasterio.BatchRows(r.grid.Columns), r.grid.Rows-r.row)
-	if rows == 0 {
-		return nil, io.EOF
-	}
-	if r.samples == nil {
-		r.samples, r.raw = make([]float64, rows*r.grid.Columns), make([]byte, 2*rows*r.grid.Columns)
-	}
-	samples := r.samples[:rows*r.grid.Columns]
-	if _, err := io.ReadFull(r.file, r.raw[:2*len(samples)]); err != nil {
-		if err == io.EOF {
-			err = io.ErrUnexpectedEOF
-		}
-		return nil, fmt.Errorf("%s: row %d: %w", r.file.Name(), r.row, err)
+func (r *reader) fill(_ context.Context, row int, samples []float64) error {
+	r.raw = slices.Grow(r.raw[:0], 2*len(samples))[:2*len(samples)]
+	if _, err := io.ReadFull(r.File, r.raw); errors.Is(err, io.EOF) {
+		return fmt.Errorf("row %d: %w", row, io.ErrUnexpectedEOF)
+	} else if err != nil {
+		return fmt.Errorf("row %d: %w", row, err)
 	}
 	for i := range samples {
 		v := int16(binary.BigEndian.Uint16(r.raw[2*i:]))
@@ -118,6 +103,5 @@ func (r *reader) Next(ctx context.Context) ([]float64, error) {
 			samples[i] = math.NaN()
 		}
 	}
-	r.row += rows
-	return samples, nil
+	return nil
 }

@@ -8,12 +8,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/splined/splined/internal/format/asciigrid"
 	"github.com/splined/splined/internal/format/geotiff"
 	"github.com/splined/splined/internal/format/las"
 	"github.com/splined/splined/internal/format/meshread"
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 // Kind is what a file holds.
@@ -42,6 +42,8 @@ const (
 	hgtFormat
 	meshFormat
 	splFormat
+	// zipFormat never leaves Detect, which puts the members in its place.
+	zipFormat
 )
 
 // File is a path whose format is known.
@@ -52,6 +54,8 @@ type File struct {
 	// Stream is set for standard input and pipes, which can be read only once.
 	Stream bool
 	format format
+	// notice says which members of its archive are read.
+	notice string
 }
 
 // Name is the file's name in messages.
@@ -59,7 +63,7 @@ func (f File) Name() string {
 	if f.Path == Stdin {
 		return "standard input"
 	}
-	return f.Path
+	return infile.Name(f.Path)
 }
 
 // Kind returns what the file holds.
@@ -81,19 +85,30 @@ func (f File) IsLAS() bool { return f.format == lasFormat }
 // IsText reports whether the file is a table with columns.
 func (f File) IsText() bool { return f.format == textFormat }
 
-// Detect tells the format of each file by its first bytes, or else by its name.
-func Detect(paths ...string) ([]File, error) {
-	files := make([]File, len(paths))
-	for i, path := range paths {
-		var err error
-		if files[i], err = detect(path); err != nil {
-			if inner, ok := errors.AsType[*fs.PathError](err); ok {
-				err = inner.Err
-			}
-			return nil, fmt.Errorf("cannot read %s: %w", path, err)
+// Detect tells the format of each input by its first bytes, or else by its name. A zip archive
+// stands for the data in it. Formats that are known but not read are refused.
+func Detect(paths ...string) (files []File, err error) {
+	for _, path := range paths {
+		f, err := detect(path)
+		if err != nil {
+			return nil, cannotRead(path, err)
 		}
+		found := []File{f}
+		if f.format == zipFormat {
+			if found, err = detectMembers(path); err != nil {
+				return nil, err
+			}
+		}
+		files = append(files, found...)
 	}
 	return files, nil
+}
+
+func cannotRead(path string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", infile.Name(path), err)
 }
 
 func detect(path string) (File, error) {
@@ -101,29 +116,44 @@ func detect(path string) (File, error) {
 	if path == Stdin {
 		return f, nil
 	}
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return f, err
+	switch info, err := os.Stat(path); {
+	case err != nil: // it may yet be an address or a member
 	case info.IsDir():
-		return f, fmt.Errorf("it is a folder; name the files in it, as in %s", filepath.Join(path, "*.laz"))
+		return f, refuseFolder(path)
 	case !info.Mode().IsRegular():
 		f.format = byName(path)
 		return f, nil
 	}
-	file, err := os.Open(path)
+	stored, err := infile.OpenStream(path)
 	if err != nil {
 		return f, err
 	}
-	defer file.Close()
-	head, err := io.ReadAll(io.LimitReader(file, 8<<10))
-	return File{Path: path, Size: info.Size(), format: byContent(path, head)}, err
+	defer stored.Close()
+	// The reader of the format says what is wrong with damaged data, and where.
+	var head []byte
+	if content, err := infile.Gunzip(stored); err == nil {
+		head, _ = io.ReadAll(io.LimitReader(content, 8<<10))
+	}
+	f = File{Path: path, Size: stored.Size, format: byContent(path, head)}
+	if f.format == textFormat || f.format == zipFormat && infile.Extension(path) != ".zip" {
+		err = refuseForeign(path, head)
+	}
+	return f, err
+}
+
+func refuseFolder(path string) error {
+	if _, err := os.Stat(filepath.Join(path, "hdr.adf")); err == nil {
+		return foreign{name: "an ArcInfo binary grid", remedy: toGeoTIFF}.refusal(path)
+	}
+	return fmt.Errorf("it is a folder; name the files in it, as in %s", filepath.Join(path, "*.laz"))
 }
 
 func byContent(path string, head []byte) format {
 	starts := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
 	named := byName(path)
 	switch {
+	case starts("PK\x03\x04") || starts("PK\x05\x06"):
+		return zipFormat
 	case named == hgtFormat: // bare samples, which may look like anything
 		return named
 	case starts(las.Signature):
@@ -134,14 +164,10 @@ func byContent(path string, head []byte) format {
 		return tiffFormat
 	case starts("# vtk DataFile") || starts("ply\n") || starts("ply\r"):
 		return meshFormat
-	case asciigrid.Sniff(head) || extension(path) == ".asc" && bytes.Contains(bytes.ToLower(head), []byte("ncols")):
+	case asciigrid.Sniff(head) || infile.Extension(path) == ".asc" && bytes.Contains(bytes.ToLower(head), []byte("ncols")):
 		return asciiGridFormat
 	}
 	return named
-}
-
-func extension(path string) string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
 // byName leaves out .asc, which is as often a table of points as a grid.
@@ -149,7 +175,7 @@ func byName(path string) format {
 	if meshread.IsMesh(path) {
 		return meshFormat
 	}
-	switch extension(path) {
+	switch infile.Extension(path) {
 	case ".las", ".laz":
 		return lasFormat
 	case ".tif", ".tiff":

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/format/mosaic"
 	"github.com/splined/splined/internal/format/text"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
@@ -32,7 +33,11 @@ type Options struct {
 	CRS *pb.Crs
 	// Duplicates settles where rasters overlap.
 	Duplicates pb.Duplicates
-	Workers    int
+	// NoData are heights that stand for no data, besides any that a file declares.
+	NoData  []float64
+	Workers int
+	// Memory bounds the rasters of a mosaic that are open at once; 0 is no bound.
+	Memory int64
 	// Notice is told, once each, what the user should know.
 	Notice func(string)
 }
@@ -62,20 +67,31 @@ type Set struct {
 	lonLat  bool
 	noticed map[string]bool
 	done    atomic.Uint64
+
+	// A Raster is read from the window of a mosaic, whose files hold so many cells.
+	mosaic *mosaic.Mosaic
+	window geom.Window
+	stored int64
+	screen screen
 }
 
 // Open reads the headers of at least one file, and refuses files that do not go together.
 func Open(ctx context.Context, files []File, options Options) (_ *Set, err error) {
 	s := &Set{
 		Files: files, Formats: make([]string, len(files)), CRS: options.CRS, crsFrom: "--crs",
-		options: options, points: map[int]source.Points{}, noticed: map[string]bool{},
+		options: options, points: map[int]source.Points{}, noticed: map[string]bool{}, screen: newScreen(),
 	}
 	if s.Kind, err = commonKind(files, options.Want); err != nil {
 		return nil, err
 	}
+	for _, f := range files {
+		if f.notice != "" {
+			s.notice("%s", f.notice)
+		}
+	}
 	switch s.Kind {
 	case Raster:
-		s.raster, err = s.openMosaic()
+		err = s.openMosaic()
 	case Mesh:
 		s.tin, err = readTINs(files)
 	default:

@@ -95,9 +95,10 @@ func (s *Set) LonLat() bool { return s.lonLat && s.CRS == nil }
 // Points passes on every sample as a point: the cell centres with data of a raster, and the
 // vertices of a TIN. A batch is valid until yield returns.
 func (s *Set) Points(ctx context.Context, yield func(*source.Batch) error) error {
+	defer s.noticeUndeclared()
 	switch s.Kind {
 	case Raster:
-		raster, err := s.takeRaster()
+		raster, err := s.openWindow()
 		if err != nil {
 			return err
 		}
@@ -169,6 +170,7 @@ func (s *Set) readFile(ctx context.Context, i int, classes []uint8, yield func(*
 	}
 	counted := func(b *source.Batch) error {
 		count += int64(len(b.X))
+		s.screened(f, b.Z, 1, 0)
 		s.setDone((float64(i) + b.Done) / float64(len(s.Files)))
 		return yield(b)
 	}
@@ -176,6 +178,9 @@ func (s *Set) readFile(ctx context.Context, i int, classes []uint8, yield func(*
 		err = readStream(ctx, read, counted)
 	} else {
 		err = read(counted)
+	}
+	if err == nil {
+		s.passRemarks(f, file)
 	}
 	if classified, ok := file.(*las.File); ok {
 		census = classified.Census()

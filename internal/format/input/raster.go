@@ -1,8 +1,10 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -10,10 +12,13 @@ import (
 	"github.com/splined/splined/internal/format/geotiff"
 	"github.com/splined/splined/internal/format/hgt"
 	"github.com/splined/splined/internal/format/mosaic"
+	"github.com/splined/splined/internal/format/rasterio"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
-func openRaster(f File) (source.Raster, error) {
+func openFormat(f File) (source.Raster, error) {
 	switch f.format {
 	case asciiGridFormat:
 		return asciigrid.Open(f.Path)
@@ -23,48 +28,160 @@ func openRaster(f File) (source.Raster, error) {
 	return geotiff.Open(f.Path)
 }
 
-func (s *Set) openMosaic() (source.Raster, error) {
-	var parts []mosaic.Part
-	for i, f := range s.Files {
-		raster, err := openRaster(f)
-		if err == nil {
-			parts, s.Formats[i] = append(parts, mosaic.Part{Name: f.Name(), Raster: raster}), raster.Info().Format
-			err = s.adoptCRS(f, raster.Info().CRS)
-		}
-		if err != nil {
-			for _, part := range parts {
-				_ = part.Raster.Close()
-			}
-			return nil, err
-		}
-	}
-	raster, err := mosaic.New(parts, s.options.Duplicates)
+// openRaster opens a raster that is read by itself, among points.
+func openRaster(f File) (source.Raster, error) {
+	raster, err := openFormat(f)
 	if err != nil {
 		return nil, err
 	}
-	s.Grid, s.SampleType = raster.Grid(), raster.SampleType()
+	if err := checkSparseness(raster.Grid().Whole(), storedCells(raster), 1); err != nil {
+		_ = raster.Close()
+		return nil, fmt.Errorf("%s: %w", f.Name(), err)
+	}
 	return raster, nil
 }
 
-// takeRaster returns the mosaic at its first row, for the caller to close.
-func (s *Set) takeRaster() (source.Raster, error) {
-	if raster := s.raster; raster != nil {
-		s.raster = nil
-		return raster, nil
+func storedCells(raster source.Raster) int64 {
+	if blocked, ok := raster.(rasterio.Blocked); ok {
+		return blocked.StoredCells()
 	}
-	return s.openMosaic()
+	return raster.Info().Count
+}
+
+// checkSparseness refuses to spend minutes or years on cells that no file holds.
+func checkSparseness(w geom.Window, stored int64, files int) error {
+	const ratio = 1000
+	cells := float64(w.Columns) * float64(w.Rows)
+	switch {
+	case cells <= ratio*float64(stored):
+	case files == 1 && cells > 1<<28:
+		return fmt.Errorf("it claims %d × %d cells, but stores only %d; if it is sound, grid a part of it with --bounds", w.Columns, w.Rows, stored)
+	case files > 1 && cells > 1<<26:
+		return fmt.Errorf("the rasters lie too far apart, or differ too much in cell size, to be one: it would have %d × %d cells for %d samples; leave out the stray one, or grid a part with --bounds", w.Columns, w.Rows, stored)
+	}
+	return rasterio.CheckReadable(geom.Grid{Columns: w.Columns, Rows: w.Rows, ColumnStep: geom.Point{X: 1}, RowStep: geom.Point{Y: 1}})
+}
+
+// openMosaic reads the header of each raster in turn. Only a single one is left open.
+func (s *Set) openMosaic() (err error) {
+	var parts []mosaic.Part
+	var unlabelled []string
+	for i, f := range s.Files {
+		raster, err := openFormat(f)
+		if err != nil {
+			return err
+		}
+		info, grid := raster.Info(), raster.Grid()
+		s.Formats[i], s.stored = info.Format, s.stored+storedCells(raster)
+		parts = append(parts, mosaic.Part{Name: f.Name(), Grid: grid, SampleType: raster.SampleType(), Open: func(w geom.Window) (source.Raster, error) {
+			return s.openPart(f, grid, w)
+		}})
+		if len(s.Files) == 1 {
+			s.raster = raster
+		} else {
+			_ = raster.Close()
+		}
+		if info.CRS == nil {
+			unlabelled = append(unlabelled, f.Name())
+		}
+		if err := s.adoptCRS(f, info.CRS); err != nil {
+			return err
+		}
+	}
+	if s.CRS != nil && s.options.CRS == nil && len(unlabelled) > 0 {
+		s.notice("%s: no coordinate system is named; %s is assumed, as in %s", some(unlabelled), crs.Name(s.CRS), s.crsFrom)
+	}
+	options := mosaic.Options{Duplicates: s.options.Duplicates, Memory: cmp.Or(s.options.Memory, math.MaxInt64) / 2}
+	if crs.InGrads(s.CRS) {
+		options.Turn = 400
+	} else if s.CRS.GetGeographic() {
+		options.Turn = 360
+	}
+	if s.mosaic, err = mosaic.New(parts, options); err != nil {
+		return err
+	}
+	s.Grid, s.SampleType, s.window = s.mosaic.Grid, s.mosaic.SampleType, s.mosaic.Grid.Whole()
+	if names := s.mosaic.Resampled; len(names) > 0 {
+		s.notice("%s: the cells differ in size from the finest, %.6g × %.6g, and are interpolated to those; where rasters overlap, the finer is used",
+			some(names), s.Grid.ColumnStep.Norm(), s.Grid.RowStep.Norm())
+	}
+	return nil
+}
+
+// openPart opens a window of a file, which must still have the grid that it had.
+func (s *Set) openPart(f File, grid geom.Grid, w geom.Window) (_ source.Raster, err error) {
+	file := s.raster
+	s.raster = nil
+	if file == nil {
+		if file, err = openFormat(f); err != nil {
+			return nil, err
+		}
+	}
+	if file.Grid() != grid {
+		_ = file.Close()
+		return nil, fmt.Errorf("%s changed while it was being read", f.Name())
+	}
+	part := &screenedRaster{Raster: rasterio.Crop(file, w, s.options.Workers), file: file, set: s, from: f, scale: 1}
+	if scaled, ok := file.(scaling); ok {
+		part.scale, part.offset = scaled.Scaling()
+	}
+	return part, nil
+}
+
+// screenedRaster passes a file's rows through the screen of its set.
+type screenedRaster struct {
+	source.Raster
+	file          source.Raster
+	set           *Set
+	from          File
+	scale, offset float64
+}
+
+func (r *screenedRaster) Next(ctx context.Context) ([]float64, error) {
+	samples, err := r.Raster.Next(ctx)
+	r.set.screened(r.from, samples, r.scale, r.offset)
+	return samples, err
+}
+
+func (r *screenedRaster) Close() error {
+	r.set.passRemarks(r.from, r.file)
+	return r.Raster.Close()
+}
+
+// remarker is a reader that says, after reading, what it has assumed.
+type remarker interface{ Remarks() []string }
+
+// passRemarks gives notice of what a reader has assumed, once for all the files of which it holds.
+func (s *Set) passRemarks(f File, reader any) {
+	if remarking, ok := reader.(remarker); ok {
+		for _, remark := range remarking.Remarks() {
+			if !s.noticed[remark] {
+				s.noticed[remark] = true
+				s.notice("%s: %s", f.Name(), remark)
+			}
+		}
+	}
+}
+
+// openWindow returns the mosaic, or what Narrow has left of it, for the caller to close.
+func (s *Set) openWindow() (source.Raster, error) {
+	if err := checkSparseness(s.window, s.stored, len(s.Files)); err != nil {
+		return nil, fmt.Errorf("%s: %w", s.Name(), err)
+	}
+	return s.mosaic.Open(s.window)
 }
 
 // Rows passes on the whole rows of a Raster, a few at a time, with the number of the first.
 // They are valid until yield returns.
 func (s *Set) Rows(ctx context.Context, yield func(row int, samples []float64) error) error {
-	raster, err := s.takeRaster()
+	raster, err := s.openWindow()
 	if err != nil {
 		return err
 	}
+	defer s.noticeUndeclared()
 	defer raster.Close()
 	return eachRows(ctx, raster, func(row int, samples []float64) error {
-		s.setDone(float64(row+len(samples)/s.Grid.Columns) / float64(s.Grid.Rows))
+		s.setDone(float64(row+len(samples)/s.window.Columns) / float64(s.window.Rows))
 		return yield(row, samples)
 	})
 }
@@ -87,6 +204,13 @@ func eachRows(ctx context.Context, raster source.Raster, yield func(row int, sam
 
 // cellCentres reads a raster as the points at the centres of its cells with data.
 type cellCentres struct{ source.Raster }
+
+func (c cellCentres) Remarks() []string {
+	if remarking, ok := c.Raster.(remarker); ok {
+		return remarking.Remarks()
+	}
+	return nil
+}
 
 func (c cellCentres) Read(ctx context.Context, yield func(*source.Batch) error) error {
 	grid := c.Grid()

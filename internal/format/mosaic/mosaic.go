@@ -1,181 +1,112 @@
-// Package mosaic reads several rasters on one lattice as one.
+// Package mosaic reads several rasters as one.
 package mosaic
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"fmt"
-	"io"
-	"math"
 	"slices"
 
 	pb "github.com/splined/splined/gen/splined/v1"
-	"github.com/splined/splined/internal/format/rasterio"
-	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// Part is an open raster, and its name for messages.
+// Part is a raster that is opened only while its rows are needed.
 type Part struct {
-	Name   string
-	Raster source.Raster
+	// Name is for messages.
+	Name       string
+	Grid       geom.Grid
+	SampleType pb.SampleType
+	// Open returns a window of the raster.
+	Open func(geom.Window) (source.Raster, error)
 }
 
+// Options say how parts are joined.
+type Options struct {
+	// Duplicates decides where parts with cells of one size overlap and differ. Otherwise the finer part does.
+	Duplicates pb.Duplicates
+	// Turn is the x of a whole circle of longitude, or 0 if x is no longitude.
+	Turn float64
+	// Memory is roughly how many bytes the open parts may hold.
+	Memory int64
+}
+
+// Mosaic is the raster around its parts, with no data in the gaps.
+type Mosaic struct {
+	Grid       geom.Grid
+	SampleType pb.SampleType
+	// Resampled names the parts whose cells differ from those of Grid.
+	Resampled []string
+
+	options Options
+	// pieces are in the order of their first rows.
+	pieces []*piece
+}
+
+// piece is a part with its place in the mosaic.
 type piece struct {
 	Part
 	window geom.Window
-	unread []float64
+	// A resampled piece has axes, and a coarseness that grows with the area of its cells.
+	resampled    bool
+	across, down axis
+	coarseness   int32
 }
 
-type mosaic struct {
-	grid       geom.Grid
-	info       source.Info
-	sampleType pb.SampleType
-	policy     pb.Duplicates
-	// waiting is in the order of first rows; active holds the pieces that the current row crosses.
-	waiting, active []*piece
-	row             int
-	samples         []float64
-	counts          []int32
-}
-
-// New returns the raster around all parts, with no data in the gaps. Where parts overlap
-// and differ, the policy decides. The order of the parts does not matter. They are
-// closed with the result, or at once if there is an error.
-func New(parts []Part, policy pb.Duplicates) (source.Raster, error) {
+// New lays the parts out, and opens none. Their order does not matter.
+func New(parts []Part, options Options) (m *Mosaic, err error) {
 	if len(parts) == 0 {
 		return nil, errors.New("there are no rasters to join")
 	}
-	if len(parts) == 1 {
-		return parts[0].Raster, nil
-	}
-	m := &mosaic{policy: cmp.Or(policy, pb.Duplicates_DUPLICATES_MEAN), sampleType: pb.SampleType_SAMPLE_TYPE_FLOAT32}
+	options.Duplicates = cmp.Or(options.Duplicates, pb.Duplicates_DUPLICATES_MEAN)
+	m = &Mosaic{Grid: parts[0].Grid, SampleType: parts[0].SampleType, options: options}
 	for _, part := range parts {
-		m.waiting = append(m.waiting, &piece{Part: part})
+		m.pieces = append(m.pieces, &piece{Part: part})
 	}
-	if err := m.plan(); err != nil {
-		_ = m.Close()
+	if len(parts) == 1 {
+		return m, nil
+	}
+	wrap(m.pieces, options.Turn)
+	slices.SortFunc(m.pieces, func(p, q *piece) int {
+		a, b := p.Grid.Origin, q.Grid.Origin
+		return cmp.Or(cmp.Compare(b.Y, a.Y), cmp.Compare(a.X, b.X), cmp.Compare(p.Name, q.Name))
+	})
+	if m.Grid, err = arrange(m.pieces); err != nil {
 		return nil, err
+	}
+	slices.SortStableFunc(m.pieces, func(p, q *piece) int { return p.window.Row - q.window.Row })
+	for _, p := range m.pieces {
+		if p.resampled {
+			m.Resampled = append(m.Resampled, p.Name)
+		}
+		if p.resampled || p.SampleType == pb.SampleType_SAMPLE_TYPE_FLOAT64 {
+			m.SampleType = pb.SampleType_SAMPLE_TYPE_FLOAT64
+		}
+	}
+	if options.Duplicates == pb.Duplicates_DUPLICATES_MEAN && m.overlaps() {
+		m.SampleType = pb.SampleType_SAMPLE_TYPE_FLOAT64
 	}
 	return m, nil
 }
 
-func (m *mosaic) plan() (err error) {
-	slices.SortFunc(m.waiting, func(p, q *piece) int {
-		a, b := p.Raster.Grid().Origin, q.Raster.Grid().Origin
-		return cmp.Or(cmp.Compare(b.Y, a.Y), cmp.Compare(a.X, b.X), cmp.Compare(p.Name, q.Name))
-	})
-	var labelled string
-	for _, p := range m.waiting {
-		switch c := p.Raster.Info().CRS; {
-		case c == nil:
-		case m.info.CRS == nil:
-			m.info.CRS, labelled = c, p.Name
-		case !crs.Same(m.info.CRS, c):
-			return fmt.Errorf("%s is in %s, but %s is in %s; reproject one of them", labelled, crs.Name(m.info.CRS), p.Name, crs.Name(c))
-		}
-	}
-	if m.grid, err = arrange(m.waiting); err != nil {
-		return err
-	}
-	slices.SortStableFunc(m.waiting, func(p, q *piece) int { return p.window.Row - q.window.Row })
-	for i, p := range m.waiting {
-		overlaps := func(q *piece) bool { return p.window.Intersect(q.window).Cells() > 0 }
-		if p.Raster.SampleType() == pb.SampleType_SAMPLE_TYPE_FLOAT64 ||
-			m.policy == pb.Duplicates_DUPLICATES_MEAN && slices.ContainsFunc(m.waiting[:i], overlaps) {
-			m.sampleType = pb.SampleType_SAMPLE_TYPE_FLOAT64
-		}
-	}
-	m.info.Format, m.info.Count = fmt.Sprintf("mosaic of %d rasters", len(m.waiting)), int64(m.grid.Columns)*int64(m.grid.Rows)
-	return nil
-}
-
-func (m *mosaic) Info() source.Info         { return m.info }
-func (m *mosaic) Grid() geom.Grid           { return m.grid }
-func (m *mosaic) SampleType() pb.SampleType { return m.sampleType }
-
-func (m *mosaic) Next(ctx context.Context) ([]float64, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	columns := m.grid.Columns
-	rows := min(rasterio.BatchRows(columns), m.grid.Rows-m.row)
-	if rows == 0 {
-		return nil, io.EOF
-	}
-	if m.samples == nil {
-		m.samples, m.counts = make([]float64, rows*columns), make([]int32, columns)
-	}
-	for i := range rows {
-		if err := m.readRow(ctx, m.samples[i*columns:][:columns]); err != nil {
-			return nil, err
-		}
-	}
-	return m.samples[:rows*columns], nil
-}
-
-func (m *mosaic) readRow(ctx context.Context, row []float64) (err error) {
-	for len(m.waiting) > 0 && m.waiting[0].window.Row == m.row {
-		m.active = append(m.active, m.waiting[0])
-		m.waiting[0], m.waiting = nil, m.waiting[1:]
-	}
-	for i := range row {
-		row[i], m.counts[i] = math.NaN(), 0
-	}
-	for _, p := range m.active {
-		if len(p.unread) == 0 {
-			if p.unread, err = p.Raster.Next(ctx); errors.Is(err, io.EOF) {
-				return fmt.Errorf("%s ends before its last row", p.Name)
-			} else if err != nil {
-				return err
+func (m *Mosaic) overlaps() bool {
+	for i, p := range m.pieces {
+		for _, q := range m.pieces[i+1:] {
+			if q.window.Row >= p.window.Row+p.window.Rows {
+				break
+			}
+			if p.window.Intersect(q.window).Cells() > 0 {
+				return true
 			}
 		}
-		if err := m.merge(row, p); err != nil {
-			return err
-		}
-		p.unread = p.unread[p.window.Columns:]
 	}
-	m.row++
-	// Closing each piece after its last row keeps memory to one row of pieces.
-	m.active = slices.DeleteFunc(m.active, func(p *piece) bool {
-		done := m.row == p.window.Row+p.window.Rows
-		if done {
-			err = errors.Join(err, p.Raster.Close())
-		}
-		return done
-	})
-	return err
+	return false
 }
 
-func (m *mosaic) merge(row []float64, p *piece) error {
-	for i, v := range p.unread[:p.window.Columns] {
-		if math.IsNaN(v) {
-			continue
-		}
-		at := p.window.Column + i
-		m.counts[at]++
-		switch {
-		case m.counts[at] == 1 || row[at] == v:
-			row[at] = v
-		case m.policy == pb.Duplicates_DUPLICATES_MIN:
-			row[at] = min(row[at], v)
-		case m.policy == pb.Duplicates_DUPLICATES_MAX:
-			row[at] = max(row[at], v)
-		case m.policy == pb.Duplicates_DUPLICATES_ERROR:
-			return fmt.Errorf("%s: column %d, row %d is %g, where another raster has %g; choose a policy for duplicates", p.Name, i, m.row-p.window.Row, v, row[at])
-		default:
-			row[at] += (v - row[at]) / float64(m.counts[at])
-		}
+// Open returns a window of the mosaic. Its samples do not depend on the window.
+func (m *Mosaic) Open(w geom.Window) (source.Raster, error) {
+	if len(m.pieces) == 1 {
+		return m.pieces[0].Open(w)
 	}
-	return nil
-}
-
-func (m *mosaic) Close() (err error) {
-	for _, p := range slices.Concat(m.active, m.waiting) {
-		err = errors.Join(err, p.Raster.Close())
-	}
-	m.active, m.waiting = nil, nil
-	return err
+	return newReader(m, w), nil
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
-// draw returns the map above its legend.
-func draw(f field, options Options) (*image.NRGBA, error) {
+// draw returns the map above its legend, and where its pixels lie.
+func draw(f field, options Options) (*image.NRGBA, geom.Grid, error) {
 	bounds := f.Bounds()
 	// A map that spans many latitudes has no one scale, and is drawn with square degrees.
 	oneScale := !options.CRS.GetGeographic() || bounds.Size().Y < 20
@@ -49,7 +49,8 @@ func draw(f field, options Options) (*image.NRGBA, error) {
 			picture.SetNRGBA(left+x, y, c.opaque())
 		}
 	})
-	return picture, l.draw(picture)
+	pixels.ColumnOffset = -left
+	return picture, pixels, l.draw(picture)
 }
 
 // pixelsOf returns the north-up grid around g whose cells are square on the ground.

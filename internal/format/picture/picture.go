@@ -7,6 +7,7 @@ import (
 	"image/png"
 	"math"
 	"slices"
+	"strconv"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/rasterio"
@@ -56,8 +57,14 @@ func Create(path string, grid geom.Grid, options Options) (source.RasterWriter, 
 	return &writer{path: path, grid: grid, options: options, file: file, kept: kept, stride: stride}, nil
 }
 
-// Write keeps the first cell of each block, or its worst error. Neither depends on the order of windows.
-func (w *writer) Write(window geom.Window, samples []float64) error {
+func (w *writer) Write(window geom.Window, samples []float64) error { return keep(w, window, samples) }
+
+func (w *writer) WriteFloat32(window geom.Window, samples []float32) error {
+	return keep(w, window, samples)
+}
+
+// keep keeps the first cell of each block, or its worst error. Neither depends on the order of windows.
+func keep[T float32 | float64](w *writer, window geom.Window, samples []T) error {
 	if err := rasterio.CheckWindow(w.grid, window, samples); err != nil {
 		w.Abort()
 		return rasterio.WriteError(w.path, err)
@@ -81,7 +88,7 @@ func (w *writer) Write(window geom.Window, samples []float64) error {
 
 func (w *writer) Commit() error {
 	defer w.Abort()
-	picture, err := draw(w.kept, w.options)
+	picture, pixels, err := draw(w.kept, w.options)
 	if err != nil {
 		return rasterio.WriteError(w.path, err)
 	}
@@ -96,7 +103,29 @@ func (w *writer) Commit() error {
 	if err != nil {
 		return rasterio.WriteError(w.path, err)
 	}
-	return w.file.Commit()
+	return w.commitWithWorldFile(pixels)
+}
+
+// commitWithWorldFile puts a .pgw beside the picture, by which a GIS lays it on the map.
+func (w *writer) commitWithWorldFile(pixels geom.Grid) error {
+	path := rasterio.Stem(w.path) + ".pgw"
+	world, err := atomicfile.Create(path)
+	if err != nil {
+		return err
+	}
+	defer world.Abort()
+	var text []byte
+	first := pixels.Centre(0, 0)
+	for _, term := range []float64{pixels.ColumnStep.X, pixels.ColumnStep.Y, pixels.RowStep.X, pixels.RowStep.Y, first.X, first.Y} {
+		text = append(strconv.AppendFloat(text, term, 'f', -1, 64), '\n')
+	}
+	if _, err := world.Write(text); err != nil {
+		return rasterio.WriteError(path, err)
+	}
+	if err := w.file.Commit(); err != nil {
+		return err
+	}
+	return world.Commit()
 }
 
 func (w *writer) Abort() { w.file.Abort() }

@@ -74,7 +74,7 @@ func TestOneLargeErrorSurvivesShrinking(t *testing.T) {
 
 func TestDegreesAreDrawnInTheirTrueShape(t *testing.T) {
 	grid := geom.Grid{Columns: 600, Rows: 300, Origin: geom.Point{X: 10, Y: 60.15}, ColumnStep: geom.Point{X: 0.001}, RowStep: geom.Point{Y: -0.001}}
-	picture, err := draw(fieldOf(grid, math.Hypot), Options{CRS: &pb.Crs{Epsg: 4326, Geographic: true}, Layer: pb.Layer_LAYER_ASPECT})
+	picture, _, err := draw(fieldOf(grid, math.Hypot), Options{CRS: &pb.Crs{Epsg: 4326, Geographic: true}, Layer: pb.Layer_LAYER_ASPECT})
 	rt.Must(t, err)
 	// At 60° N a degree east is 55,800 m, and a degree north 111,412 m.
 	if size := picture.Rect.Size(); size.X != 600 || picture.NRGBAAt(0, 598) == paper || picture.NRGBAAt(0, 599) != paper {
@@ -84,7 +84,7 @@ func TestDegreesAreDrawnInTheirTrueShape(t *testing.T) {
 
 func TestEveryLayerOfDegenerateRastersHasALegend(t *testing.T) {
 	for layer, v := range []float64{0, math.NaN(), 0, 1e8, -3, 0} {
-		picture, err := draw(fieldOf(rt.NorthUp(20, 1), func(_, _ float64) float64 { return v }), Options{Layer: pb.Layer(layer)})
+		picture, _, err := draw(fieldOf(rt.NorthUp(20, 1), func(_, _ float64) float64 { return v }), Options{Layer: pb.Layer(layer)})
 		rt.Must(t, err)
 		if !bytes.Contains(picture.Pix, []byte{ink.R, ink.G, ink.B, 255}) || (picture.NRGBAAt(5, 5).A == 0) != math.IsNaN(v) {
 			t.Errorf("%v of %v lacks its legend or its map", pb.Layer(layer), v)

@@ -1,5 +1,5 @@
 // Package rasterio has what the raster formats share: checks of grids and windows,
-// scratch files, and the small files that lie beside a raster.
+// no-data values, the delivery of rows, and the small files that lie beside a raster.
 package rasterio
 
 import (
@@ -17,9 +17,6 @@ const (
 	// batchCells is about as many samples as stay in a processor's cache.
 	batchCells = 1 << 16
 )
-
-// BatchRows returns how many rows a reader should deliver at a time.
-func BatchRows(columns int) int { return max(1, batchCells/columns) }
 
 // CheckGrid refuses a grid that has no cells, or cells with no area or place.
 func CheckGrid(g geom.Grid) error {
@@ -42,7 +39,7 @@ func CheckReadable(g geom.Grid) error {
 }
 
 // CheckWindow refuses a window that leaves the grid or does not match its samples.
-func CheckWindow(g geom.Grid, w geom.Window, samples []float64) error {
+func CheckWindow[T any](g geom.Grid, w geom.Window, samples []T) error {
 	if w.Columns < 0 || w.Rows < 0 || w.Cells() > 0 && w.Intersect(g.Whole()) != w {
 		return fmt.Errorf("the window %+v is not within %d × %d cells", w, g.Columns, g.Rows)
 	}

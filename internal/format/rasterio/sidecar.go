@@ -10,24 +10,33 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/textenc"
 	"github.com/splined/splined/internal/protocol/crs"
+	"github.com/splined/splined/internal/resource/infile"
 )
 
 // Stem returns a path without its extension, and without a ".gz" after that.
-func Stem(path string) string {
-	if strings.EqualFold(filepath.Ext(path), ".gz") {
-		path = path[:len(path)-3]
+func Stem(path string) string { return infile.Beside(path, "") }
+
+// SidecarNames lists the names that files beside a raster may have, given patterns as for infile.Beside.
+// On a server, where each costs a request, they are tried only in lower case.
+func SidecarNames(raster string, patterns ...string) (names []string) {
+	if raster == "" {
+		return nil
 	}
-	return strings.TrimSuffix(path, filepath.Ext(path))
+	for _, pattern := range patterns {
+		names = append(names, infile.Beside(raster, pattern))
+		if !infile.IsAddress(raster) {
+			names = append(names, infile.Beside(raster, strings.ToUpper(pattern)))
+		}
+	}
+	return names
 }
 
-// ReadSidecar returns the name and text of the first file that is stem and one of the
-// extensions, in either case. The name is empty if there is none.
-func ReadSidecar(stem string, extensions ...string) (name, text string, err error) {
-	for _, extension := range extensions {
-		for _, name := range []string{stem + extension, stem + strings.ToUpper(extension)} {
-			if text, err := textenc.ReadFile(name, 4<<20); !errors.Is(err, fs.ErrNotExist) {
-				return name, string(text), err
-			}
+// ReadSidecar returns the name and text of the first file beside a raster that fits one of the
+// patterns. The name is empty if there is none.
+func ReadSidecar(raster string, patterns ...string) (name, text string, err error) {
+	for _, name := range SidecarNames(raster, patterns...) {
+		if text, err := textenc.ReadFile(name, 4<<20); !errors.Is(err, fs.ErrNotExist) {
+			return infile.Name(name), string(text), err
 		}
 	}
 	return "", "", nil
@@ -35,7 +44,7 @@ func ReadSidecar(stem string, extensions ...string) (name, text string, err erro
 
 // ReadPRJ returns the system in the .prj beside a raster, or nil.
 func ReadPRJ(raster string) (*pb.Crs, error) {
-	name, text, err := ReadSidecar(Stem(raster), ".prj")
+	name, text, err := ReadSidecar(raster, ".prj")
 	if err != nil {
 		return nil, err
 	}
@@ -44,4 +53,34 @@ func ReadPRJ(raster string) (*pb.Crs, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return c, nil
+}
+
+// ForGDAL returns an input's name as a word of a shell command for one of GDAL's programs.
+func ForGDAL(name string) string {
+	path := infile.Name(name)
+	archive, member, zipped := infile.SplitMember(path)
+	if zipped {
+		path = archive
+	}
+	if infile.IsAddress(path) {
+		path = "/vsicurl/" + path
+	}
+	if zipped {
+		path = "/vsizip/" + path + "/" + member
+	}
+	if strings.EqualFold(filepath.Ext(path), ".gz") {
+		path = "/vsigzip/" + path
+	}
+	return ShellWord(path)
+}
+
+// ShellWord quotes a path for a shell, where it needs that.
+func ShellWord(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if !strings.ContainsAny(path, " \t\n'\"\\$`&|;<>()*?[]{}!#~") {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

@@ -20,10 +20,13 @@ type File struct {
 type meter struct {
 	*infile.Stream
 	read atomic.Int64
+	// head is the first two bytes.
+	head []byte
 }
 
 func (m *meter) Read(p []byte) (int, error) {
 	n, err := m.Stream.Read(p)
+	m.head = append(m.head, p[:min(n, 2-len(m.head))]...)
 	m.read.Add(int64(n))
 	return n, err
 }
@@ -41,6 +44,11 @@ func Open(path string) (f *File, err error) {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
 	return f, nil
+}
+
+// Size returns the bytes that are stored, or 0 for a pipe, and whether they are gzip.
+func (f *File) Size() (bytes int64, gzipped bool) {
+	return f.raw.Size, string(f.raw.head) == "\x1f\x8b"
 }
 
 // Done returns the part of the file read so far, from 0 to 1; 0 if its size is unknown.

@@ -52,6 +52,8 @@ type Raster interface {
 type RasterWriter interface {
 	// Write takes the samples of a window, or nil for no data. It does not keep them.
 	Write(w geom.Window, samples []float64) error
+	// WriteFloat32 is Write for samples that are float32 already.
+	WriteFloat32(w geom.Window, samples []float32) error
 	// Commit makes the file appear, whole.
 	Commit() error
 	// Abort leaves nothing behind. After Commit it does nothing.

@@ -49,6 +49,12 @@ func FromGrid(g geom.Grid) *pb.Grid {
 	}
 }
 
+// Part returns a window of a grid as a grid whose cells have the same centres, bit for bit.
+func Part(g geom.Grid, w geom.Window) geom.Grid {
+	g.Columns, g.Rows, g.ColumnOffset, g.RowOffset = w.Columns, w.Rows, g.ColumnOffset+w.Column, g.RowOffset+w.Row
+	return g
+}
+
 // Window returns the cells of a block.
 func Window(b *pb.RasterBlock) geom.Window {
 	return geom.Window{Column: int(b.GetColumn()), Row: int(b.GetRow()), Columns: int(b.GetColumns()), Rows: int(b.GetRows())}

@@ -14,6 +14,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/splined/splined/internal/resource/scratch"
 )
@@ -96,7 +97,7 @@ func noRoom(err error) error {
 }
 
 func openStream(name string) (*Stream, error) {
-	if archive, member, ok := splitMember(name); ok {
+	if archive, member, ok := SplitMember(name); ok {
 		return openMember(archive, member)
 	}
 	return openPlain(name)
@@ -112,6 +113,9 @@ func openPlain(name string) (*Stream, error) {
 		return &Stream{io.NewSectionReader(r, 0, r.size), io.NopCloser(nil), r.size}, nil
 	}
 	file, err := os.Open(name)
+	if errors.Is(err, syscall.ENAMETOOLONG) { // as that of a file beside one with a long name may be
+		err = absent("its name is too long")
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -53,8 +53,8 @@ func Beside(name, pattern string) string {
 	return name + pattern + query
 }
 
-// splitMember finds the archive that a name leads through.
-func splitMember(name string) (archive, member string, ok bool) {
+// SplitMember finds the archive that a name leads through.
+func SplitMember(name string) (archive, member string, ok bool) {
 	if IsAddress(name) {
 		return strings.Cut(name, "#")
 	}

@@ -3,6 +3,7 @@ package infile
 import (
 	"context"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/splined/splined/internal/resource/cache"
@@ -20,20 +21,24 @@ type blockKey struct {
 	index int64
 }
 
+type block struct {
+	data []byte
+	// run counts the blocks that have been fetched in a row, up to this one.
+	run int64
+}
+
 var (
 	// remotes holds an address to one version of its file, though it is opened several times.
 	remotes = cache.New[string, *remote](1 << 20)
-	blocks  = cache.New[blockKey, []byte](2 * maxFetch)
+	blocks  = cache.New[blockKey, block](3 * maxFetch)
 )
 
 // remote is a file on a web server.
 type remote struct {
 	address string
 	version
-
+	// fetching keeps two readers from asking for the same blocks.
 	fetching sync.Mutex
-	// runStart and runEnd are the blocks that the last requests have fetched one after the other.
-	runStart, runEnd int64
 }
 
 func openRemote(address string) (*remote, error) {
@@ -42,8 +47,8 @@ func openRemote(address string) (*remote, error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		r := &remote{address: address, version: found, runEnd: 1}
-		r.keep(0, data)
+		r := &remote{address: address, version: found}
+		r.keep(0, 0, data)
 		return r, int64(len(address)) + 200, nil
 	})
 }
@@ -54,13 +59,13 @@ func (r *remote) ReadAt(p []byte, at int64) (n int, err error) {
 		if at < 0 || at >= r.size {
 			return n, io.EOF
 		}
-		data, found := blocks.Peek(blockKey{r, at / blockBytes})
+		b, found := blocks.Peek(blockKey{r, at / blockBytes})
 		if !found {
-			if data, err = r.fetch(at/blockBytes, (at+int64(len(p)-n)-1)/blockBytes+1); err != nil {
+			if b.data, err = r.fetch(at/blockBytes, (at+int64(len(p)-n)-1)/blockBytes+1); err != nil {
 				return n, err
 			}
 		}
-		copied := copy(p[n:], data[at%blockBytes:])
+		copied := copy(p[n:], b.data[at%blockBytes:])
 		n, at = n+copied, at+int64(copied)
 	}
 	return n, nil
@@ -72,32 +77,31 @@ func (r *remote) ReadAt(p []byte, at int64) (n int, err error) {
 func (r *remote) fetch(first, end int64) ([]byte, error) {
 	r.fetching.Lock()
 	defer r.fetching.Unlock()
-	if data, found := blocks.Peek(blockKey{r, first}); found {
-		return data, nil
+	if b, found := blocks.Peek(blockKey{r, first}); found {
+		return b.data, nil
 	}
-	// Workers side by side read a little out of order.
-	if ahead := (r.runEnd - r.runStart) / 4; first < r.runStart || first > r.runEnd+max(ahead, end-first) {
-		r.runStart, r.runEnd = first, first
-	} else if first >= r.runEnd {
-		end += ahead
+	before, _ := blocks.Peek(blockKey{r, first - 1})
+	end = min(end+before.run/4, first+maxFetch/blockBytes)
+	for index := first + 1; index < end; index++ {
+		if _, found := blocks.Peek(blockKey{r, index}); found {
+			end = index
+		}
 	}
-	end = min(end, first+maxFetch/blockBytes)
-	r.runEnd = max(r.runEnd, end)
 	data, _, err := request(r.address, first*blockBytes, min(end*blockBytes, r.size), &r.version)
 	if err != nil {
 		remotes.Forget(func(address string) bool { return address == r.address })
 		return nil, err
 	}
-	r.keep(first, data)
+	r.keep(first, before.run, data)
 	return data, nil
 }
 
-func (r *remote) keep(index int64, data []byte) {
-	for ; len(data) > 0; index++ {
-		block := data[:min(len(data), blockBytes)]
-		data = data[len(block):]
-		_, _ = blocks.Get(context.Background(), blockKey{r, index}, func() ([]byte, int64, error) {
-			return append([]byte(nil), block...), blockBytes, nil
+func (r *remote) keep(index, run int64, data []byte) {
+	for piece := range slices.Chunk(data, blockBytes) {
+		run++
+		_, _ = blocks.Get(context.Background(), blockKey{r, index}, func() (block, int64, error) {
+			return block{slices.Clone(piece), run}, blockBytes, nil
 		})
+		index++
 	}
 }

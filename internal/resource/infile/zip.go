@@ -73,7 +73,7 @@ func readDirectory(archive string, size int64) (map[string]*zip.File, error) {
 
 // Members returns the names under which the files in a zip archive are opened, sorted.
 func Members(archive string) ([]string, error) {
-	if _, _, nested := splitMember(archive); nested {
+	if _, _, nested := SplitMember(archive); nested {
 		return nil, errors.New("it is an archive within an archive; unpack the outer one")
 	}
 	s, err := openPlain(archive)
