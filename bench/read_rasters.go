@@ -67,6 +67,7 @@ func rastersReading(b *bench, side string) error {
 		{"Deflate tiles, predictor 3", "-co COMPRESS=DEFLATE -co PREDICTOR=3 -co TILED=YES"},
 		{"zstd tiles, predictor 3", "-co COMPRESS=ZSTD -co PREDICTOR=3 -co TILED=YES"},
 		{"int16, deflate strips, predictor 2", "-ot Int16 -co COMPRESS=DEFLATE -co PREDICTOR=2"},
+		{"LERC tiles, within 0.01", "-co COMPRESS=LERC -co MAX_Z_ERROR=0.01 -co TILED=YES"},
 		{"One LZW strip", "-co COMPRESS=LZW -co BLOCKYSIZE=" + side},
 		{"One deflate strip, predictor 3", "-co COMPRESS=DEFLATE -co PREDICTOR=3 -co BLOCKYSIZE=" + side},
 	} {
