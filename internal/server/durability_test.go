@@ -273,3 +273,16 @@ func TestAJobThatKeepsKillingTheServerIsGivenUp(t *testing.T) {
 	f = start(t, config)
 	servertest.Eventually(t, "it is kept", func() bool { job, _ := f.client.Job(t.Context(), poison); return job.GetKept() })
 }
+
+func TestRepeatingAWholeInputHarmsNothing(t *testing.T) {
+	f, chunks := start(t, server.Config{DataDir: t.TempDir()}), servertest.Terrain(400, 4, 1)
+	all, want := requests(nil, &pb.JobOptions{Key: "k"}, chunks...), servertest.Expected(t, nil, chunks...)
+	_, err := f.exchange(t, all...)
+	check(t, err)
+	if _, err := f.exchange(t, all...); !client.IsInvalid(err) {
+		t.Errorf("chunks after the finish: %v", err)
+	}
+	got, err := f.exchange(t, all[0])
+	check(t, err)
+	wantSame(t, got, want)
+}
