@@ -34,6 +34,7 @@ QUERIES is any file of points, or - for standard input. A point outside the surf
 	c.Flags().BoolVar(&r.hessian, "hessian", false, "add the second derivatives: dzdxx,dzdxy,dzdyy")
 	coarsenFlag(c, &r.coarsen)
 	r.input.register(c)
+	r.input.registerCRS(c)
 	return c
 }
 

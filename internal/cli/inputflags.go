@@ -21,7 +21,8 @@ import (
 type inputFlags struct{ input.Options }
 
 func (f *inputFlags) register(c *cobra.Command) {
-	addFlag(c, "classes", "list", "LAS classes to read, such as 2,9, or all (default: ground, or all if there is none)", f.parseClasses, "all")
+	addFlag(c, "classes", "list", "LAS classes to read, such as 2,6, or all (default: ground, key points, and water or its bed)", f.parseClasses, "all")
+	enumFlag(c, &f.Returns, "returns", "LAS returns to read, of all classes but noise: %s (default: all returns)", valuesOf[pb.Returns]())
 	addFlag(c, "nodata", "list", "heights that stand for no data, such as -9999, besides any that a file declares", func(list string) (err error) {
 		f.NoData, err = parseList(list, parseNumber)
 		return err
@@ -44,10 +45,18 @@ func (f *inputFlags) registerColumns(c *cobra.Command, usage string) {
 }
 
 func (f *inputFlags) registerCRS(c *cobra.Command) {
-	addFlag(c, "crs", "code", "the coordinate system of input that names none, such as EPSG:2154", func(code string) (err error) {
-		f.CRS, err = crs.Parse(code)
-		return err
-	})
+	add := func(system **pb.Crs, name, usage string) {
+		addFlag(c, name, "code", usage, func(code string) (err error) {
+			*system, err = crs.Parse(code)
+			if f.CRS != nil && f.OverrideCRS != nil {
+				return errors.New("--crs and --override-crs do not go together: choose one")
+			}
+			return err
+		})
+	}
+	add(&f.CRS, "crs", "the coordinate system, as far as the input names none, such as EPSG:2154 or EPSG:2154+5720")
+	add(&f.OverrideCRS, "override-crs", "the coordinate system, whatever the input says")
+	add(&f.ToCRS, "to-crs", "move the points into this coordinate system, with PROJ's cs2cs")
 }
 
 func (f *inputFlags) parseClasses(list string) error {
@@ -98,6 +107,9 @@ func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, w
 	if len(flags.Columns) > 0 && !slices.ContainsFunc(files, input.File.IsText) {
 		a.notice("--columns has no effect: no input is a text table")
 	}
+	if flags.Returns != pb.Returns_RETURNS_UNSPECIFIED && !slices.ContainsFunc(files, input.File.IsLAS) {
+		a.notice("--returns has no effect: no input is LAS or LAZ")
+	}
 	if len(flags.Classes) > 0 && !slices.ContainsFunc(files, input.File.IsLAS) {
 		a.notice("--classes has no effect: no input is LAS or LAZ")
 	}
@@ -108,5 +120,14 @@ func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, w
 		a.notice("--nodata has no effect on a TIN")
 	}
 	flags.Want, flags.Workers, flags.Memory, flags.Notice = want, a.cores(), a.budget(), a.notice
+	a.reprojects = a.reprojects || flags.ToCRS != nil
 	return input.Open(ctx, files, flags.Options)
+}
+
+// distortion is the notice for what is measured in a system whose stretch is not undone, or "".
+func distortion(system *pb.Crs) string {
+	if !crs.Distorts(system) {
+		return ""
+	}
+	return crs.Name(system) + " stretches the ground away from its centre, and lengths are measured on the map; for true ones, reproject the input to a local system"
 }

@@ -190,11 +190,11 @@ func TestGroundIsTheDefaultClass(t *testing.T) {
 	s.las("mixed.las", [4]int{0, 0, 1, 2}, [4]int{1, 0, 2, 5}, [4]int{0, 1, 3, 9})
 	s.las("raw.las", [4]int{5, 5, 4, 1}, [4]int{6, 5, 5, 1})
 	for line, want := range map[string][2]string{
-		"mixed.las":               {"0,0,1\n", ""},
+		"mixed.las":               {"0,0,1\n0,1,3\n", ""},
 		"mixed.las --classes 5,9": {"1,0,2\n0,1,3\n", ""},
 		"mixed.las --classes all": {"0,0,1\n1,0,2\n0,1,3\n", ""},
 		"raw.las":                 {"5,5,4\n6,5,5\n", "all points are used"},
-		"raw.las mixed.las":       {"0,0,1\n", "raw.las: nothing is used"},
+		"raw.las mixed.las":       {"0,0,1\n0,1,3\n", "raw.las: nothing is used"},
 	} {
 		if stdout, stderr := s.run("points " + line); stdout != "x,y,z\n"+want[0] || !strings.Contains(stderr, want[1]) || want[1] == "" && stderr != "" {
 			t.Errorf("%s: %q and %q", line, stdout, stderr)

@@ -71,13 +71,16 @@ func (a *app) openStored(path string, coarsen int) (*stored, error) {
 
 // openBeside opens points that are to be laid on a stored surface.
 func (a *app) openBeside(ctx context.Context, s *stored, paths []string, flags inputFlags, want text.Want) (*input.Set, error) {
-	flags.Duplicates = s.header.Options.Duplicates
+	flags.Duplicates, flags.Beside = s.header.Options.Duplicates, s.Plan
 	set, err := a.openInput(ctx, paths, flags, want)
-	if err == nil && set.CRS != nil && s.header.Crs != nil && !crs.Same(set.CRS, s.header.Crs) {
-		set.Close()
-		return nil, fmt.Errorf("the coordinate systems differ: %s is in %s, but %s is in %s", s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
+	if err != nil {
+		return nil, err
 	}
-	return set, err
+	if _, difference := crs.Complete(set.CRS, s.header.Crs); difference != "" {
+		set.Close()
+		return nil, fmt.Errorf("the coordinate systems differ (%s): %s is in %s, but %s is in %s", difference, s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
+	}
+	return set, nil
 }
 
 // working gives the surface the means of this process.

@@ -41,6 +41,7 @@ const (
 	asciiGridFormat
 	hgtFormat
 	meshFormat
+	cloudFormat
 	splFormat
 	// zipFormat never leaves Detect, which puts the members in its place.
 	zipFormat
@@ -135,6 +136,9 @@ func detect(path string) (File, error) {
 		head, _ = io.ReadAll(io.LimitReader(content, 8<<10))
 	}
 	f = File{Path: path, Size: stored.Size, format: byContent(path, head)}
+	if f.format == meshFormat && meshread.IsCloud(path) {
+		f.format = cloudFormat
+	}
 	if f.format == textFormat || f.format == zipFormat && infile.Extension(path) != ".zip" {
 		err = refuseForeign(path, head)
 	}

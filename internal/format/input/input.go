@@ -3,17 +3,17 @@ package input
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
 
-	"google.golang.org/protobuf/proto"
-
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/format/las"
 	"github.com/splined/splined/internal/format/mosaic"
+	"github.com/splined/splined/internal/format/reproject"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/geom"
@@ -22,15 +22,20 @@ import (
 
 // Options choose what is read.
 type Options struct {
-	// Classes are the LAS classes to keep. With none, and without AllClasses, the
-	// ground is kept, or all points if no file has any ground.
+	// Classes are the LAS classes to keep. With none, and without AllClasses, see chooseClasses.
 	Classes    []uint8
 	AllClasses bool
+	Returns    pb.Returns
 	// Want and Columns choose the columns of text.
 	Want    text.Want
 	Columns []string
-	// CRS labels files that name no system. One that names another is refused.
-	CRS *pb.Crs
+	// CRS adds what a file lacks, OverrideCRS replaces what it says, and points are moved into ToCRS.
+	CRS, OverrideCRS, ToCRS *pb.Crs
+	// Window is the part that is wanted, if not all. Longitudes are wrapped towards it.
+	Window *pb.Rect
+	// Beside is the plan of a surface on which the points are laid. LikeFit takes its LAS points by default.
+	Beside  *pb.Plan
+	LikeFit bool
 	// Duplicates settles where rasters overlap.
 	Duplicates pb.Duplicates
 	// NoData are heights that stand for no data, besides any that a file declares.
@@ -56,10 +61,19 @@ type Set struct {
 	Formats []string
 	// Census counts the classes of the LAS points, once they are read.
 	Census [256]int64
+	// LeftOut counts those that were not used.
+	LeftOut las.Census
 
 	options Options
-	// crsFrom is where CRS came from.
-	crsFrom string
+	classes classRule
+	// mayHaveBed and declaredX come from the headers.
+	mayHaveBed bool
+	declaredX  span
+	// CRS came from the file crsFrom. systems has each file's own by its path, and transforms lead from those to ToCRS.
+	crsFrom       File
+	systems       map[string]*pb.Crs
+	transforms    map[string]*reproject.Transform
+	judgedDegrees bool
 	// The readers that Open left open serve the first reading.
 	points  map[int]source.Points
 	raster  source.Raster
@@ -78,8 +92,13 @@ type Set struct {
 // Open reads the headers of at least one file, and refuses files that do not go together.
 func Open(ctx context.Context, files []File, options Options) (_ *Set, err error) {
 	s := &Set{
-		Files: files, Formats: make([]string, len(files)), CRS: options.CRS, crsFrom: "--crs",
+		Files: files, Formats: make([]string, len(files)), declaredX: noSpan,
+		systems: map[string]*pb.Crs{}, transforms: map[string]*reproject.Transform{},
 		options: options, points: map[int]source.Points{}, noticed: map[string]bool{}, screen: newScreen(),
+	}
+	s.classes = s.options.chooseClasses()
+	if options.ToCRS != nil && (options.Want == text.XYZGradient || options.Want == text.XYZHessian) {
+		return nil, errors.New("--to-crs cannot turn given derivatives")
 	}
 	if s.Kind, err = commonKind(files, options.Want); err != nil {
 		return nil, err
@@ -92,8 +111,14 @@ func Open(ctx context.Context, files []File, options Options) (_ *Set, err error
 	switch s.Kind {
 	case Raster:
 		err = s.openMosaic()
+		if err == nil {
+			err = s.checkRasterPlace()
+		}
 	case Mesh:
 		s.tin, err = readTINs(files)
+		if err == nil {
+			err = s.placeTIN(ctx)
+		}
 	default:
 		err = s.openHeaders(ctx)
 	}
@@ -176,18 +201,4 @@ func (s *Set) notice(format string, args ...any) {
 		s.noticed[message] = true
 		s.options.Notice(message)
 	}
-}
-
-// adoptCRS keeps the fullest of the descriptions of one system, which has the vertical system too.
-func (s *Set) adoptCRS(f File, c *pb.Crs) error {
-	switch {
-	case c == nil:
-	case s.options.CRS != nil && !crs.Same(s.options.CRS, c):
-		return fmt.Errorf("%s is in %s, but --crs says %s; --crs labels input that names no system, and never reprojects", f.Name(), crs.Name(c), crs.Name(s.options.CRS))
-	case s.CRS != nil && !crs.Same(s.CRS, c):
-		return fmt.Errorf("the inputs are in different coordinate systems: %s is in %s, but %s is in %s; reproject one of them", s.crsFrom, crs.Name(s.CRS), f.Name(), crs.Name(c))
-	case s.CRS == nil || proto.Size(c) > proto.Size(s.CRS):
-		s.CRS, s.crsFrom = c, f.Name()
-	}
-	return nil
 }

@@ -1,13 +1,14 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
 
 	"github.com/splined/splined/internal/format/las"
+	"github.com/splined/splined/internal/format/meshread"
 	"github.com/splined/splined/internal/format/text"
-	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/source"
 )
 
@@ -15,16 +16,15 @@ import (
 const keptOpen = 8
 
 func (s *Set) openHeaders(ctx context.Context) error {
-	var unlabelled []string
 	for i, f := range s.Files {
-		file, err := s.openPoints(ctx, f, s.classes())
+		file, err := s.openPoints(ctx, f, s.classes.wanted)
 		if err != nil {
 			return err
 		}
 		info := file.Info()
-		s.Formats[i] = info.Format
-		if info.CRS == nil {
-			unlabelled = append(unlabelled, f.Name())
+		s.Formats[i], s.declaredX = info.Format, s.declaredX.with(declaredSpan(file))
+		if survey, ok := file.(*las.File); ok && survey.MayHaveBed() {
+			s.mayHaveBed = true
 		}
 		if i < keptOpen || f.Stream {
 			s.points[i] = file
@@ -35,9 +35,7 @@ func (s *Set) openHeaders(ctx context.Context) error {
 			return err
 		}
 	}
-	if s.CRS != nil && s.options.CRS == nil && len(unlabelled) > 0 {
-		s.notice("%s: no coordinate system is named; %s is assumed, as in %s", some(unlabelled), crs.Name(s.CRS), s.crsFrom)
-	}
+	s.noticeUnlabelled()
 	return nil
 }
 
@@ -50,15 +48,6 @@ func some(names []string) string {
 	return fmt.Sprintf("%s and %d more files", strings.Join(names[:most], ", "), len(names)-most)
 }
 
-func (s *Set) groundByDefault() bool { return len(s.options.Classes) == 0 && !s.options.AllClasses }
-
-func (s *Set) classes() []uint8 {
-	if s.groundByDefault() {
-		return []uint8{las.Ground}
-	}
-	return s.options.Classes
-}
-
 func (s *Set) openPoints(ctx context.Context, f File, classes []uint8) (file source.Points, err error) {
 	open := func() (source.Points, error) {
 		return text.Open(f.Path, text.Options{Want: s.options.Want, Columns: s.options.Columns, Workers: s.options.Workers})
@@ -69,7 +58,9 @@ func (s *Set) openPoints(ctx context.Context, f File, classes []uint8) (file sou
 		raster, err = openRaster(f)
 		file = cellCentres{raster}
 	case f.IsLAS():
-		file, err = las.Open(f.Path, las.Options{Classes: classes, Workers: s.options.Workers})
+		file, err = las.Open(f.Path, las.Options{Classes: classes, Returns: s.options.Returns, Workers: s.options.Workers})
+	case f.format == cloudFormat:
+		file, err = meshread.OpenCloud(f.Path)
 	case f.Stream:
 		file, err = openStream(ctx, open)
 	default:
@@ -78,11 +69,7 @@ func (s *Set) openPoints(ctx context.Context, f File, classes []uint8) (file sou
 	if err != nil {
 		return nil, err
 	}
-	if noticing, ok := file.(interface{ Notices() []string }); ok {
-		for _, notice := range noticing.Notices() {
-			s.notice("%s", notice)
-		}
-	}
+	s.passNotices(file)
 	if table, ok := file.(*text.File); ok && table.Geographic() && s.CRS == nil {
 		s.lonLat = true
 	}
@@ -110,95 +97,57 @@ func (s *Set) Points(ctx context.Context, yield func(*source.Batch) error) error
 	case Mesh:
 		return yield(vertexBatch(s.tin))
 	}
-	return s.readFiles(ctx, yield)
+	return s.readWrapped(ctx, yield)
 }
 
-func (s *Set) readFiles(ctx context.Context, yield func(*source.Batch) error) error {
-	s.Census = [256]int64{}
-	var total int64
-	var groundless []int
-	for i := range s.Files {
-		count, census, err := s.readFile(ctx, i, s.classes(), yield)
-		if err != nil {
-			return err
-		}
-		for class, n := range census.ByClass {
-			s.Census[class] += n
-		}
-		total += count
-		if count == 0 && census.ByClass != [256]int64{} {
-			groundless = append(groundless, i)
-		}
-	}
-	if len(groundless) == 0 {
-		return nil
-	}
-	names := make([]string, len(groundless))
-	for at, i := range groundless {
-		names[at] = s.Files[i].Name()
-	}
-	switch {
-	case s.groundByDefault() && s.Census[las.Ground] == 0:
-		s.notice("%s: no point is classified as ground (class 2), so all points are used", some(names))
-		for _, i := range groundless {
-			if _, _, err := s.readFile(ctx, i, nil, yield); err != nil {
-				return err
-			}
-		}
-	case total == 0:
-		return fmt.Errorf("%s: the class filter leaves no points: --classes asks for %s, and there are only %s", some(names), listClasses(s.classes()), DescribeCensus(&s.Census))
-	default:
-		s.notice("%s: nothing is used, since no point is of class %s; see --classes", some(names), listClasses(s.classes()))
-	}
-	return nil
-}
-
-func (s *Set) readFile(ctx context.Context, i int, classes []uint8, yield func(*source.Batch) error) (count int64, census las.Census, err error) {
+// readFile passes on a file's points of the given classes, but those of water go to held if that is not nil.
+func (s *Set) readFile(ctx context.Context, i int, classes []uint8, water *held, yield func(*source.Batch) error) (census las.Census, err error) {
 	f, file := s.Files[i], s.points[i]
 	delete(s.points, i)
 	if file == nil && f.Stream {
-		return 0, census, fmt.Errorf("%s cannot be read a second time; save it to a file", f.Name())
+		return census, fmt.Errorf("%s cannot be read a second time; save it to a file", f.Name())
 	}
 	if file == nil {
 		if file, err = s.openPoints(ctx, f, classes); err != nil {
-			return 0, census, err
+			return census, err
 		}
 	}
 	read := func(yield func(*source.Batch) error) error {
 		defer file.Close()
 		return file.Read(ctx, yield)
 	}
-	counted := func(b *source.Batch) error {
-		count += int64(len(b.X))
-		s.screened(f, b.Z, 1, 0)
-		s.setDone((float64(i) + b.Done) / float64(len(s.Files)))
-		return yield(b)
-	}
-	if f.Stream {
-		err = readStream(ctx, read, counted)
-	} else {
-		err = read(counted)
-	}
-	if err == nil {
-		s.passRemarks(f, file)
-	}
-	if classified, ok := file.(*las.File); ok {
-		census = classified.Census()
-	}
-	return count, census, err
-}
-
-func listClasses(classes []uint8) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", classes), "[]"), " ", ",")
-}
-
-// DescribeCensus lists the classes that have points: "class 1 (20 points), class 2 (5 points)".
-func DescribeCensus(census *[256]int64) string {
-	var classes []string
-	for class, n := range census {
-		if n > 0 {
-			classes = append(classes, fmt.Sprintf("class %d (%d points)", class, n))
+	placed, placedWater := s.placer(f, yield), s.placer(f, water.add)
+	through := func(p *placer) func(*source.Batch) error {
+		return func(b *source.Batch) error {
+			s.screened(f, b.Z, 1, 0)
+			s.setDone((float64(i) + b.Done) / float64(len(s.Files)))
+			return p.add(ctx, b)
 		}
 	}
-	return strings.Join(classes, ", ")
+	survey, isLAS := file.(*las.File)
+	if isLAS && water != nil {
+		survey.DivertWater(through(placedWater))
+	}
+	if f.Stream {
+		err = readStream(ctx, read, through(placed))
+	} else {
+		err = read(through(placed))
+	}
+	if err != nil {
+		return census, err
+	}
+	s.passRemarks(f, file)
+	s.passNotices(file)
+	if isLAS {
+		census = survey.Census()
+	}
+	return census, cmp.Or(placed.flush(ctx), placedWater.flush(ctx))
+}
+
+func (s *Set) passNotices(file source.Points) {
+	if noticing, ok := file.(interface{ Notices() []string }); ok {
+		for _, notice := range noticing.Notices() {
+			s.notice("%s", notice)
+		}
+	}
 }

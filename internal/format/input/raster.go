@@ -65,7 +65,6 @@ func checkSparseness(w geom.Window, stored int64, files int) error {
 // openMosaic reads the header of each raster in turn. Only a single one is left open.
 func (s *Set) openMosaic() (err error) {
 	var parts []mosaic.Part
-	var unlabelled []string
 	for i, f := range s.Files {
 		raster, err := openFormat(f)
 		if err != nil {
@@ -81,16 +80,11 @@ func (s *Set) openMosaic() (err error) {
 		} else {
 			_ = raster.Close()
 		}
-		if info.CRS == nil {
-			unlabelled = append(unlabelled, f.Name())
-		}
 		if err := s.adoptCRS(f, info.CRS); err != nil {
 			return err
 		}
 	}
-	if s.CRS != nil && s.options.CRS == nil && len(unlabelled) > 0 {
-		s.notice("%s: no coordinate system is named; %s is assumed, as in %s", some(unlabelled), crs.Name(s.CRS), s.crsFrom)
-	}
+	s.noticeUnlabelled()
 	options := mosaic.Options{Duplicates: s.options.Duplicates, Memory: cmp.Or(s.options.Memory, math.MaxInt64) / 2}
 	if crs.InGrads(s.CRS) {
 		options.Turn = 400

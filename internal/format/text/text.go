@@ -115,10 +115,7 @@ func newFile(file *textenc.File, options Options) (*File, error) {
 	return f, nil
 }
 
-var (
-	gridHeader  = regexp.MustCompile(`(?i)^\s*n(cols|rows)\s+\d`)
-	grassHeader = regexp.MustCompile(`(?i)^(\s*(north|south|east|west|rows|cols|proj|zone):.*\n){6}`)
-)
+var gridHeader = regexp.MustCompile(`(?i)^\s*n(cols|rows)\s+\d`)
 
 func refuseOtherFormats(head []byte) error {
 	switch {
@@ -126,8 +123,6 @@ func refuseOtherFormats(head []byte) error {
 		return errors.New("this is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV")
 	case gridHeader.Match(head[:min(len(head), 100)]):
 		return errors.New("this is an ASCII grid, not a table of points; give it the extension .asc")
-	case grassHeader.Match(head[:min(len(head), 1000)]):
-		return errors.New("this is a GRASS ASCII grid, not a table of points; convert it with: gdal_translate FILE dem.tif")
 	case bytes.IndexByte(head[:min(len(head), 4096)], 0) < 0:
 		return nil
 	case bytes.HasPrefix(head, []byte("LASF")):

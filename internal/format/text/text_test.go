@@ -173,7 +173,6 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		{"1 540 200,5 5 153 699,5 32,75\n1 540 201,5 5 153 699,5 32,75\n", Options{}, "between thousands"},
 		{"1.5;2.5;3.5\n" + good, Options{}, "line 1: only 1 of 3"},
 		{"NCOLS 3\nNROWS 1\n1 2 3\n", Options{}, "ASCII grid"},
-		{"north: 9\nsouth: 0\neast: 9\nwest: 0\nrows: 1\ncols: 3\n1 2 3\n", Options{}, "GRASS"},
 		{"300.8 300.9 301.3 301.3 302.4\n301.1 301.7 302.4 302.8 -9999\n302.5 302.7 303.4 303.8 304.1\n", Options{}, "matrix"},
 		{"0.1 1.1 2.1 3.1 4.1\n5.1 6.1 7.1 8.1 9.1\n10.1 11.1 12.1 13.1 14.1\n", Options{}, "matrix"},
 		{"x,y,z\n1,2,3 m\n1,2,3 ft\n", Options{}, `"3 ft" is not a number`},

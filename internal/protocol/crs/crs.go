@@ -100,10 +100,14 @@ func describe(c *pb.Crs) system {
 	}
 	s.geographic = s.geographic || c.GetGeographic()
 	s.vague = s.vague && !s.geographic
-	if s.vague && c.GetMetresPerUnit() != 0 {
-		s.unit = c.GetMetresPerUnit()
+	// A client may set the units by themselves.
+	s.unit = cmp.Or(c.GetMetresPerUnit(), s.unit, 1)
+	if s.geographic {
+		s.unit = 1
 	}
-	s.unit = cmp.Or(s.unit, c.GetMetresPerUnit(), 1)
-	s.vertical.unit = cmp.Or(s.vertical.unit, c.GetMetresPerHeightUnit())
+	if unit := c.GetMetresPerHeightUnit(); unit != 0 && unit != s.vertical.unit {
+		s.vertical.unit = unit
+		s.vertical = s.vertical.settled()
+	}
 	return s
 }

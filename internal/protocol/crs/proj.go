@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 )
@@ -59,4 +60,13 @@ func HasVerticalDatum(c *pb.Crs) bool { return describe(c).vertical.datumCode !=
 func VerticalDatumsDiffer(a, b *pb.Crs) bool {
 	v, w := describe(a).vertical.datumCode, describe(b).vertical.datumCode
 	return v != 0 && w != 0 && (v != w || v == ellipsoidal && DatumsDiffer(a, b))
+}
+
+// Argument returns c as a word of a command that a message suggests.
+func Argument(c *pb.Crs) string {
+	if c.GetEpsg() == 0 {
+		return "SYSTEM.prj"
+	}
+	code, _, _ := strings.Cut(Name(c), " ")
+	return code
 }
