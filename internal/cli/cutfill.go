@@ -97,6 +97,7 @@ func (a *app) cutFill(c *cobra.Command, r *cutFillRun, inputs []string) error {
 		defer other.Close()
 		base, system = new(a.working(other)), cmp.Or(system, other.surface.Header.Crs)
 	}
+	a.noticeDistortion(system)
 	var polygons []source.Feature
 	if r.polygons != "" {
 		features, err := a.readFeatures(c.Context(), r.polygons, "", system)

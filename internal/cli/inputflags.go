@@ -131,3 +131,9 @@ func distortion(system *pb.Crs) string {
 	}
 	return crs.Name(system) + " stretches the ground away from its centre, and lengths are measured on the map; for true ones, reproject the input to a local system"
 }
+
+func (a *app) noticeDistortion(system *pb.Crs) {
+	if notice := distortion(system); notice != "" {
+		a.notice(notice)
+	}
+}

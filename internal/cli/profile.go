@@ -69,6 +69,7 @@ func (a *app) profile(c *cobra.Command, r *profileRun, inputs []string, linesPat
 	}
 	defer s.Close()
 	system := s.surface.Header.Crs
+	a.noticeDistortion(system)
 	lines, err := a.readFeatures(c.Context(), linesPath, "", system)
 	if err != nil {
 		return err

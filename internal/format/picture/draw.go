@@ -15,15 +15,15 @@ func draw(f field, options Options) (*image.NRGBA, geom.Grid, error) {
 	bounds := f.Bounds()
 	// A map that spans many latitudes has no one scale, and is drawn with square degrees.
 	oneScale := !options.CRS.GetGeographic() || bounds.Size().Y < 20
-	metres := geom.Point3{X: 1, Y: 1}
+	ground, metres := crs.GroundOf(options.CRS), geom.Point3{X: 1, Y: 1}
 	if oneScale {
-		metres = crs.GroundOf(options.CRS).Metres(bounds.Min.Add(bounds.Max).Scale(0.5))
+		metres = ground.Metres(bounds.Min.Add(bounds.Max).Scale(0.5))
 	}
 	pixels := pixelsOf(f.Grid, metres)
 	s := newStyle(&f, options)
 	var light *field
 	if s.relief {
-		light = illuminate(&f, metres)
+		light = illuminate(&f, metres, ground.Up())
 	}
 
 	l := legend{style: &s, width: max(pixels.Columns, minSide), top: pixels.Rows}

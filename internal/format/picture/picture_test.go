@@ -57,7 +57,11 @@ func TestNoDataIsTransparentAndNorthIsUp(t *testing.T) {
 
 func TestTheLightComesFromTheNorthWest(t *testing.T) {
 	cone := fieldOf(rt.NorthUp(101, 101), func(c, r float64) float64 { return max(0, 30-math.Hypot(c-50, r-50)) })
-	light := illuminate(&cone, geom.Point3{X: 1, Y: 1})
+	light := illuminate(&cone, geom.Point3{X: 1, Y: 1}, 1)
+	depths := fieldOf(cone.Grid, func(c, r float64) float64 { return -cone.at(int(c), int(r)) })
+	if !slices.Equal(illuminate(&depths, geom.Point3{X: 1, Y: 1}, -1).values, light.values) {
+		t.Error("the same ground as depths is lit otherwise")
+	}
 	if lit, level, shaded := light.at(40, 40), light.at(0, 0), light.at(60, 60); lit < 1.05 || math.Abs(level-1) > 1e-6 || shaded > 0.6 {
 		t.Errorf("north-west %v, level %v, south-east %v", lit, level, shaded)
 	}

@@ -18,8 +18,8 @@ const (
 var lamps = []struct{ azimuth, altitude, weight float64 }{{315, 38, 0.64}, {265, 42, 0.18}, {5, 42, 0.18}}
 
 // illuminate returns the light on each cell, which is 1 on open level ground.
-// Cells are stretched by metres.X and metres.Y into their true shape.
-func illuminate(heights *field, metres geom.Point3) *field {
+// Cells are stretched by metres.X and metres.Y into their true shape; up is -1 for depths.
+func illuminate(heights *field, metres geom.Point3, up float64) *field {
 	toMap := func(p geom.Point) geom.Point { return geom.Point{X: p.X * metres.X, Y: p.Y * metres.Y} }
 	along, down := toMap(heights.ColumnStep), toMap(heights.RowStep)
 	area := along.Cross(down)
@@ -37,7 +37,7 @@ func illuminate(heights *field, metres geom.Point3) *field {
 		}
 		return math.NaN()
 	}).quantile(0.9); steep > 0 {
-		stretch = steepSlope / steep
+		stretch = up * steepSlope / steep
 	}
 
 	var directions []geom.Point3
