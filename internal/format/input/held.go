@@ -55,8 +55,10 @@ func (h *held) add(b *source.Batch) (err error) {
 	columns, order := columnsOf(b), binary.LittleEndian
 	data := order.AppendUint32(order.AppendUint32(h.recent, uint32(len(b.X))), uint32(len(columns)))
 	for _, column := range columns {
-		for _, v := range column {
-			data = order.AppendUint64(data, math.Float64bits(v))
+		at := len(data)
+		data = slices.Grow(data, 8*len(column))[:at+8*len(column)]
+		for i, v := range column {
+			order.PutUint64(data[at+8*i:], math.Float64bits(v))
 		}
 	}
 	h.batches, h.recent = h.batches+1, data

@@ -91,11 +91,14 @@ func (s *Set) suspectDegrees(b *source.Batch) {
 		return
 	}
 	s.judgedDegrees = true
-	z := slices.DeleteFunc(slices.Clone(b.Z), math.IsNaN)
-	slices.Sort(z)
 	x, y := span{slices.Min(b.X), slices.Max(b.X)}, span{slices.Min(b.Y), slices.Max(b.Y)}
 	extent := max(x.width(), y.width())
-	if len(z) > 2 && extent > 0 && areDegrees(x.low, y.low) && areDegrees(x.high, y.high) && z[len(z)*9/10]-z[len(z)/10] > 50*extent {
+	if extent == 0 || !areDegrees(x.low, y.low) || !areDegrees(x.high, y.high) {
+		return
+	}
+	z := slices.DeleteFunc(slices.Clone(b.Z), math.IsNaN)
+	slices.Sort(z)
+	if len(z) > 2 && z[len(z)*9/10]-z[len(z)/10] > 50*extent {
 		s.notice("%s %s", s.Name(), degreesRemedy)
 	}
 }
