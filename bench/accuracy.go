@@ -63,7 +63,7 @@ func holdOut(points []geom.Point3) (train, held []geom.Point3) {
 }
 
 func accuracyRow(b *bench, name string, train, held []geom.Point3, target float64) error {
-	ours, err := defaultSurfaceAt(train, held)
+	ours, _, err := surfaceAt(nil, train, held)
 	if err != nil {
 		return err
 	}
@@ -83,20 +83,20 @@ func accuracyRow(b *bench, name string, train, held []geom.Point3, target float6
 	return nil
 }
 
-func defaultSurfaceAt(train, queries []geom.Point3) ([]bezier.Jet, error) {
-	result, err := enginetest.Run(&pb.FitHeader{Output: pb.Output_OUTPUT_COMPACT}, enginetest.Points(train))
+func surfaceAt(options *pb.Options, train, queries []geom.Point3) ([]bezier.Jet, *pb.Summary, error) {
+	result, err := enginetest.Run(&pb.FitHeader{Options: options, Output: pb.Output_OUTPUT_COMPACT}, enginetest.Points(train))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	surface, err := result.Compact().Open(0, engine.DefaultMemory)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	places, jets := make([]geom.Point, len(queries)), make([]bezier.Jet, len(queries))
 	for i, p := range queries {
 		places[i] = p.XY()
 	}
-	return jets, surface.Evaluate(context.Background(), places, jets)
+	return jets, result.Summary, surface.Evaluate(context.Background(), places, jets)
 }
 
 // writeRaw writes x, y, z as float64, for the peers that read no survey format.

@@ -2,49 +2,39 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/surface/spl"
 	"github.com/splined/splined/internal/testkit/enginetest"
-	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 func init() {
 	suites["smoothing"] = suite{run: smoothingOnSurveys}
 	suites["noise"] = suite{run: smoothingOfNoise}
-}
-
-// smoothedAt fits points, and evaluates the surface at others.
-func smoothedAt(options *pb.Options, points, queries []geom.Point3) ([]bezier.Jet, *pb.Smoothing, error) {
-	result, err := enginetest.Run(&pb.FitHeader{Options: options, Output: pb.Output_OUTPUT_COMPACT}, enginetest.Points(points))
-	if err != nil {
-		return nil, nil, err
-	}
-	surface, err := result.Compact().Open(0, engine.DefaultMemory)
-	if err != nil {
-		return nil, nil, err
-	}
-	places, jets := make([]geom.Point, len(queries)), make([]bezier.Jet, len(queries))
-	for i, p := range queries {
-		places[i] = p.XY()
-	}
-	return jets, result.Summary.Smoothing, surface.Evaluate(context.Background(), places, jets)
+	suites["drill-holes"] = suite{run: smoothingOfDrillHoles}
+	suites["whole-cells"] = suite{run: slopeOfWholeCells}
 }
 
 // smoothedRMS is the error of a fit at those of the true points that it covers.
 func smoothedRMS(options *pb.Options, points, truth []geom.Point3) (float64, *pb.Smoothing, error) {
-	jets, report, err := smoothedAt(options, points, truth)
+	jets, summary, err := surfaceAt(options, points, truth)
 	var squares, n float64
 	for i, jet := range jets {
 		if miss := jet.Z - truth[i].Z; !math.IsNaN(miss) {
 			squares, n = squares+miss*miss, n+1
 		}
 	}
-	return math.Sqrt(squares / n), report, err
+	return math.Sqrt(squares / n), summary.GetSmoothing(), err
 }
 
 func smoothingOnSurveys(b *bench) error {
@@ -113,6 +103,87 @@ func smoothingOfNoise(b *bench) error {
 			return err
 		}
 		b.row(c[0], c[2], atMost(runs[1].seconds/runs[0].seconds, 2), atMost(runs[2].seconds/runs[0].seconds, 3))
+	}
+	return nil
+}
+
+func smoothingOfDrillHoles(b *bench) error {
+	b.printf("The copper grades of the drill holes are fitted with `--scheme lagrange-tet --mesh-size 200`. " +
+		"No true grade is below 0. The lowest is sought at the samples, and on a lattice of 100 ft over the whole volume.\n")
+	b.table("`--smooth`", "Width", "RMS at the samples", "Lowest at the samples", "Lowest on the lattice", "Seconds")
+	holes, err := enginetest.ReadPoints(b.data("volume/babbitt_cu_xyzv.csv"))
+	if err != nil {
+		return err
+	}
+	for _, width := range []string{"0", "auto"} {
+		run, err := b.once(b.splinectl, "fit", b.data("volume/babbitt_cu_xyzv.csv"), "--scheme", "lagrange-tet", "--mesh-size", "200", "--smooth", width, "-o", b.temp("holes.spl"), "--json")
+		if err != nil {
+			return err
+		}
+		var fit struct {
+			Error     struct{ RMS float64 }
+			Smoothing struct{ Width float64 }
+		}
+		if err := json.Unmarshal(run.stdout, &fit); err != nil {
+			return err
+		}
+		least, anywhere, err := leastValues(b.temp("holes.spl"), holes, 100)
+		if err != nil {
+			return err
+		}
+		rms, lowest := number(fit.Error.RMS), number(least)
+		if width == "auto" {
+			rms, lowest = atMost(fit.Error.RMS, 0.47), atLeast(least, -0.5)
+		}
+		b.row(width, number(fit.Smoothing.Width), rms, lowest, number(anywhere), number(run.seconds))
+	}
+	return nil
+}
+
+// leastValues looks at the samples of a stored volume, and on a lattice around them.
+func leastValues(path string, samples []geom.Point3, step float64) (atSamples, onLattice float64, err error) {
+	file, err := spl.Open(path)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer file.Close()
+	volume, err := file.Surface(0, engine.DefaultMemory)
+	if err != nil {
+		return 0, 0, err
+	}
+	bounds, at := geom.Bounds3(samples...), slices.Clone(samples)
+	for z := bounds.Min.Z; z <= bounds.Max.Z; z += step {
+		for y := bounds.Min.Y; y <= bounds.Max.Y; y += step {
+			for x := bounds.Min.X; x <= bounds.Max.X; x += step {
+				at = append(at, geom.Point3{X: x, Y: y, Z: z})
+			}
+		}
+	}
+	values := make([]float64, len(at))
+	err = volume.EvaluateVolume(context.Background(), at, values, make([]geom.Point3, len(at)))
+	return slices.Min(values[:len(samples)]), slices.Min(values[len(samples):]), err
+}
+
+func slopeOfWholeCells(b *bench) error {
+	b.printf("A plane of 3°, 100 m square, is sampled at random, ten points a square metre, with 3 cm of noise. " +
+		"The figures are the degrees of the 400 cells of `--cell 5 --layer slope`.\n")
+	b.table("`--sample`", "Mean", "Farthest from 3°")
+	points := enginetest.Points(noisySquare(100, 0.03, func(x, _ float64) float64 { return x * math.Tan(3*math.Pi/180) }))
+	for _, sample := range []pb.Sampling{pb.Sampling_SAMPLING_CENTRE, pb.Sampling_SAMPLING_MEAN} {
+		result, err := enginetest.Run(&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 5, Layer: pb.Layer_LAYER_SLOPE, Sample: sample}}, points)
+		if err != nil {
+			return err
+		}
+		slopes, err := result.Samples()
+		if err != nil {
+			return err
+		}
+		off := max(slices.Max(slopes)-3, 3-slices.Min(slopes))
+		farthest := number(off)
+		if sample == pb.Sampling_SAMPLING_MEAN {
+			farthest = atMost(off, 0.3)
+		}
+		b.row(wire.Name(sample), number(stat.Mean(slopes, nil)), farthest)
 	}
 	return nil
 }

@@ -36,7 +36,8 @@ func cloudTrial(ctx context.Context, job *scheme.Job) (*trial, error) {
 			rest.points, rest.values = append(rest.points, p), append(rest.values, values[i])
 		}
 	}
-	return &trial{meshCell(job) / 8, func(ctx context.Context, width float64) ([]float64, error) {
+	// The mesh cannot follow what less than a quarter of its cell leaves, and rings between the samples.
+	return &trial{meshCell(job) / 4, 0, func(ctx context.Context, width float64) ([]float64, error) {
 		return missesInVolume(ctx, trialJob(job, scheme.Input{Cloud: rest}, width), held)
 	}}, nil
 }

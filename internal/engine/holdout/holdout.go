@@ -36,8 +36,8 @@ func picked(p geom.Point3) bool { return hash(p)%oneIn == 0 }
 
 // trial fits a surface without the held-out points.
 type trial struct {
-	// firstWidth is where the search for a width starts.
-	firstWidth float64
+	// firstWidth is where the search for a width starts, and halvings how far below that it may go.
+	firstWidth, halvings float64
 	// misses returns the errors at the held-out points that have a surface, which the width does not change.
 	misses func(ctx context.Context, width float64) ([]float64, error)
 }

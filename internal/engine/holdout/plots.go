@@ -10,15 +10,16 @@ import (
 
 	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/smoothing"
+	"github.com/splined/splined/internal/scheme/pointsearch"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // A large survey is judged on square plots around points picked at random, which have a share of its points.
 const (
-	plotPoints                = 600
-	share                     = 12
+	share                     = 20
 	leastSampled, mostSampled = 36_000, 240_000
+	// More plots speak for more of the ground, but spend more time on their margins.
+	leastPlots, mostPlotPoints = 48, 1500
 )
 
 // plot is a part of a survey, with the held-out points that no earlier plot has.
@@ -30,7 +31,7 @@ type plot struct {
 // surveyor lays out plots.
 type surveyor struct {
 	points   store.Scattered
-	searcher *smoothing.Searcher
+	searcher *pointsearch.Searcher
 	training *training
 }
 
@@ -38,7 +39,7 @@ type surveyor struct {
 func (s surveyor) layOut(ctx context.Context, job *scheme.Job) (plots []plot, spacing float64, err error) {
 	count := int(s.points.Count())
 	sampled := min(max(count/share, leastSampled), mostSampled)
-	centres, err := s.randomPoints(ctx, job, sampled/plotPoints)
+	centres, err := s.randomPoints(ctx, job, max(sampled/mostPlotPoints, leastPlots))
 	if err != nil {
 		return nil, 0, err
 	}
@@ -48,7 +49,7 @@ func (s surveyor) layOut(ctx context.Context, job *scheme.Job) (plots []plot, sp
 		near, err := s.squareAround(centres[i], neighbours)
 		spacings[i] = near.Size().X / math.Sqrt(neighbours)
 		if err == nil && count > sampled {
-			plots[i].bounds, err = s.squareAround(centres[i], plotPoints)
+			plots[i].bounds, err = s.squareAround(centres[i], sampled/len(centres))
 		}
 		return err
 	})

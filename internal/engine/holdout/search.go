@@ -45,14 +45,14 @@ func (s *search) cost(ctx context.Context, width float64) float64 {
 // through the best three.
 func (s *search) choose(ctx context.Context) float64 {
 	// What a doubling, and a halving or any smoothing at all, must bring the cost down to.
-	const worthWidening, worthHaving, mostSteps = 0.96, 0.998, 4
-	width := func(doublings float64) float64 { return twoDigits(s.firstWidth * math.Exp2(doublings)) }
-	at := func(doublings float64) float64 { return s.cost(ctx, width(doublings)) }
+	const worthWidening, worthHaving, doublings = 0.96, 0.998, 4
+	width := func(octave float64) float64 { return twoDigits(s.firstWidth * math.Exp2(octave)) }
+	at := func(octave float64) float64 { return s.cost(ctx, width(octave)) }
 	best, step, worth := 0.0, -1.0, worthHaving
 	if at(0) < 1 && at(1) < at(0) {
 		step, worth = 1, worthWidening
 	}
-	for math.Abs(best) < mostSteps && at(best+step) < worth*at(best) {
+	for -s.halvings <= best+step && best+step <= doublings && at(best+step) < worth*at(best) {
 		best += step
 	}
 	if s.tried[width(best-1)] != nil && s.tried[width(best+1)] != nil {

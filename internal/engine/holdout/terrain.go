@@ -9,6 +9,7 @@ import (
 	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/pointsearch"
 	"github.com/splined/splined/internal/scheme/smoothing"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/geom"
@@ -18,12 +19,12 @@ import (
 func terrainTrial(ctx context.Context, job *scheme.Job) (*trial, error) {
 	points := job.Input.Terrain.(store.Scattered)
 	rest := newTraining(points, job.Memory/8)
-	plots, spacing, err := surveyor{points, smoothing.NewSearcher(points), rest}.layOut(ctx, job)
+	plots, spacing, err := surveyor{points, pointsearch.New(points), rest}.layOut(ctx, job)
 	if err != nil {
 		return nil, err
 	}
 	firstWidth := max(spacing, meshCell(job)/8, 64*smoothing.Finest(points.Bounds().XY().Box()))
-	return &trial{firstWidth, func(ctx context.Context, width float64) (_ []float64, err error) {
+	return &trial{firstWidth, 4, func(ctx context.Context, width float64) (_ []float64, err error) {
 		var source tiling.Source = rest
 		if width > 0 {
 			if source, err = smoothing.New(rest, width, job.Memory/8); err != nil {
@@ -37,7 +38,11 @@ func terrainTrial(ctx context.Context, job *scheme.Job) (*trial, error) {
 // meshCell is the side of a cell of the job's second mesh, or 0.
 func meshCell(job *scheme.Job) float64 {
 	if mesh := job.Input.Mesh; mesh != nil {
-		size := geom.Bounds3(mesh.Vertices...).XY().Size()
+		bounds := geom.Bounds3(mesh.Vertices...)
+		size := bounds.Max.Sub(bounds.Min)
+		if job.Input.Cloud != nil {
+			return math.Cbrt(size.X * size.Y * size.Z / float64(len(mesh.Vertices)))
+		}
 		return math.Sqrt(size.X * size.Y / float64(len(mesh.Vertices)))
 	}
 	return append(slices.Clip(job.Options.MeshSize), 0)[0]

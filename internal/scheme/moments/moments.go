@@ -58,6 +58,7 @@ func (q *Quadratic) At(x, y float64) float64 {
 
 // The numbers of terms that Solve takes.
 const (
+	MeanTerms      = 1
 	PlaneTerms     = 3
 	QuadraticTerms = 6
 )
@@ -66,37 +67,52 @@ const (
 // is the same however the axes are turned. A term that the heights do not settle is 0, and settled is then false.
 func (s *Sums) Solve(terms int, ridge float64) (q Quadratic, settled bool) {
 	const leastPivot = 1e-10
-	// The lower triangle, with the right side as a last row.
-	a := [7][6]float64{
-		{s.m00},
-		{s.m10, s.m20},
-		{s.m01, s.m11, s.m02},
-		{s.m20, s.m30, s.m21, s.m40 + ridge},
-		{s.m11, s.m21, s.m12, s.m31, s.m22 + ridge/2},
-		{s.m02, s.m12, s.m03, s.m22, s.m13, s.m04 + ridge},
-	}
-	a[terms] = [6]float64{s.z00, s.z10, s.z01, s.z20, s.z11, s.z02}
 	settled = true
-	for k := range terms {
-		inverse := 0.0
-		if a[k][k] > leastPivot*s.m00 {
-			inverse = 1 / a[k][k]
-		} else {
+	invert := func(term int, pivot float64) float64 {
+		if term >= terms {
+			return 0
+		} else if !(pivot > leastPivot*s.m00) {
 			settled = false
+			return 0
 		}
-		for i := terms; i > k; i-- {
-			multiple := float64(a[i][k] * inverse)
-			for j := k + 1; j <= min(i, terms-1); j++ {
-				a[i][j] -= float64(multiple * a[j][k])
-			}
-			a[i][k] = multiple
-		}
+		return 1 / pivot
 	}
-	for k := terms - 1; k >= 0; k-- {
-		q[k] = a[terms][k]
-		for i := k + 1; i < terms; i++ {
-			q[k] -= float64(a[i][k] * q[i])
-		}
+	less := func(a, b, c float64) float64 { return a - float64(b*c) }
+
+	// L·D·Lᵀ, a column at a time: aIJ is the entry once the columns before J are taken out of it,
+	// and lIJ that over the pivot. Row 6 is the right side. Loops take three times as long.
+	d := invert(0, s.m00)
+	l10, l20, l30, l40, l50, l60 := s.m10*d, s.m01*d, s.m20*d, s.m11*d, s.m02*d, s.z00*d
+
+	a21, a31, a41, a51 := less(s.m11, l20, s.m10), less(s.m30, l30, s.m10), less(s.m21, l40, s.m10), less(s.m12, l50, s.m10)
+	d = invert(1, less(s.m20, l10, s.m10))
+	l21, l31, l41, l51, l61 := a21*d, a31*d, a41*d, a51*d, less(s.z10, l60, s.m10)*d
+
+	column2 := func(a, l0, l1 float64) float64 { return less(less(a, l0, s.m01), l1, a21) }
+	a32, a42, a52 := column2(s.m21, l30, l31), column2(s.m12, l40, l41), column2(s.m03, l50, l51)
+	d = invert(2, column2(s.m02, l20, l21))
+	l32, l42, l52, l62 := a32*d, a42*d, a52*d, column2(s.z01, l60, l61)*d
+
+	column3 := func(a, l0, l1, l2 float64) float64 { return less(less(less(a, l0, s.m20), l1, a31), l2, a32) }
+	a43, a53 := column3(s.m31, l40, l41, l42), column3(s.m22, l50, l51, l52)
+	d = invert(3, column3(s.m40+ridge, l30, l31, l32))
+	l43, l53, l63 := a43*d, a53*d, column3(s.z20, l60, l61, l62)*d
+
+	column4 := func(a, l0, l1, l2, l3 float64) float64 {
+		return less(less(less(less(a, l0, s.m11), l1, a41), l2, a42), l3, a43)
 	}
+	a54 := column4(s.m13, l50, l51, l52, l53)
+	d = invert(4, column4(s.m22+ridge/2, l40, l41, l42, l43))
+	l54, l64 := a54*d, column4(s.z11, l60, l61, l62, l63)*d
+
+	column5 := func(a, l0, l1, l2, l3, l4 float64) float64 {
+		return less(less(less(less(less(a, l0, s.m02), l1, a51), l2, a52), l3, a53), l4, a54)
+	}
+	q[5] = column5(s.z02, l60, l61, l62, l63, l64) * invert(5, column5(s.m04+ridge, l50, l51, l52, l53, l54))
+	q[4] = less(float64(l64), l54, q[5])
+	q[3] = less(less(float64(l63), l53, q[5]), l43, q[4])
+	q[2] = less(less(less(float64(l62), l52, q[5]), l42, q[4]), l32, q[3])
+	q[1] = less(less(less(less(float64(l61), l51, q[5]), l41, q[4]), l31, q[3]), l21, q[2])
+	q[0] = less(less(less(less(less(float64(l60), l50, q[5]), l40, q[4]), l30, q[3]), l20, q[2]), l10, q[1])
 	return q, settled
 }

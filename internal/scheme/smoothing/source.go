@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/splined/splined/internal/resource/cache"
+	"github.com/splined/splined/internal/scheme/pointsearch"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/tiling"
 )
@@ -12,7 +13,7 @@ import (
 // Source is another source with its heights smoothed. It fits nodes as their points are read.
 type Source struct {
 	tiling.Source
-	raw          *Searcher
+	raw          *pointsearch.Searcher
 	nodesPerUnit float64
 	blocks       *cache.Cache[blockKey, *block]
 	hull         []float64
@@ -28,7 +29,7 @@ func New(raw tiling.Source, width float64, memory int64) (*Source, error) {
 		return nil, err
 	}
 	s := &Source{
-		Source: raw, raw: NewSearcher(raw), nodesPerUnit: 1 / (spacingInWidths * width),
+		Source: raw, raw: pointsearch.New(raw), nodesPerUnit: 1 / (spacingInWidths * width),
 		blocks: cache.New[blockKey, *block](memory), hull: slices.Clone(raw.Hull()),
 	}
 	return s, s.smooth(s.hull)

@@ -1,4 +1,5 @@
-package smoothing
+// Package pointsearch finds the scattered points in a rectangle, near a place, or in the cells of a grid.
+package pointsearch
 
 import (
 	"context"
@@ -10,15 +11,15 @@ import (
 	"github.com/splined/splined/pkg/tiling"
 )
 
-// Searcher finds the points of a source by rectangle. Its methods may be called side by side.
+// Searcher finds the points of a source. Its methods may be called side by side.
 type Searcher struct {
 	source tiling.Source
 	cells  *boxtree.Tree
 	runs   *cache.Cache[int, *boxtree.Tree]
 }
 
-// NewSearcher indexes a source.
-func NewSearcher(source tiling.Source) *Searcher {
+// New indexes a source.
+func New(source tiling.Source) *Searcher {
 	const runsMemory = 1 << 20
 	return &Searcher{source, boxtree.New(source.Cells()), cache.New[int, *boxtree.Tree](runsMemory)}
 }
@@ -39,12 +40,16 @@ func (s *Searcher) Search(r geom.Rect, yield func([]geom.Point3) error) (err err
 	return err
 }
 
-func (s *Searcher) searchCell(cell int, r geom.Rect, yield func([]geom.Point3) error) error {
-	const longestRead = 64
-	runs, err := s.runs.Get(context.Background(), cell, func() (*boxtree.Tree, int64, error) {
+func (s *Searcher) runsOf(cell int) (*boxtree.Tree, error) {
+	return s.runs.Get(context.Background(), cell, func() (*boxtree.Tree, int64, error) {
 		rects, err := s.source.Runs(cell)
 		return boxtree.New(rects), 48 * int64(len(rects)+4), err
 	})
+}
+
+func (s *Searcher) searchCell(cell int, r geom.Rect, yield func([]geom.Point3) error) error {
+	const longestRead = 64
+	runs, err := s.runsOf(cell)
 	if err != nil {
 		return err
 	}
