@@ -1,19 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"image"
 	"image/color"
-	"image/draw"
-	"image/png"
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
-
-	"golang.org/x/image/font"
-	"golang.org/x/image/font/basicfont"
-	"golang.org/x/image/math/fixed"
 
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/pkg/core/geom"
@@ -21,7 +12,7 @@ import (
 
 func init() { suites["schemes-picture"] = suite{run: schemesPicture} }
 
-const schemesSide, schemesCaption, schemesGap = 250, 18, 6
+const schemesSide = 250
 
 // schemesMesa is a rounded hill beside a cliff, on a level plain. Its heights run from 0 to 0.2.
 func schemesMesa(x, y float64) float64 {
@@ -53,39 +44,24 @@ func schemesPicture(b *bench) error {
 		return err
 	}
 
-	panels := []string{
+	choices := []string{
 		"--scheme linear", "--scheme clough-tocher", "--overshoot free", "--scheme powell-sabin --overshoot forbid",
 		"--scheme clough-tocher-classic", "--scheme quintic", "--scheme barnhill-gregory", "--scheme quasi --mesh-size 0.07",
 		"--gradients planes", "--gradients energy", "--gradients energy-weighted", "--gradients energy-global",
 	}
-	pitch := image.Pt(schemesSide+schemesGap, schemesSide+schemesCaption+schemesGap)
-	sheet := image.NewRGBA(image.Rect(0, 0, 4*pitch.X-schemesGap, 3*pitch.Y-schemesGap))
-	draw.Draw(sheet, sheet.Bounds(), image.White, image.Point{}, draw.Src)
-	for n, flags := range panels {
+	var panels []panel
+	for _, flags := range choices {
 		rows, _, err := schemesFit(b, input, queries, strings.Fields(flags))
 		if err != nil {
 			return err
 		}
-		left, top := n%4*pitch.X, n/4*pitch.Y
-		caption := font.Drawer{Dst: sheet, Src: image.Black, Face: basicfont.Face7x13, Dot: fixed.P(left+2, top+13)}
-		caption.DrawString(strings.TrimPrefix(flags, "--scheme "))
+		relief := image.NewRGBA(image.Rect(0, 0, schemesSide, schemesSide))
 		for i, row := range rows {
-			sheet.Set(left+i%schemesSide, top+schemesCaption+i/schemesSide, schemesShade(row[2], row[3], row[4]))
+			relief.Set(i%schemesSide, i/schemesSide, schemesShade(row[2], row[3], row[4]))
 		}
+		panels = append(panels, panel{strings.TrimPrefix(flags, "--scheme "), relief})
 	}
-	b.printf("![Twelve surfaces through the same points](img/schemes.png)\n")
-	if !b.write {
-		return nil
-	}
-	var file bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&file, sheet); err != nil {
-		return err
-	}
-	folder := filepath.Join("docs", "img")
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(folder, "schemes.png"), file.Bytes(), 0o666)
+	return b.sheet("schemes", "Twelve surfaces through the same points", 4, panels)
 }
 
 // schemesShade lights a slope from the north-west. It is tinted where the height is outside

@@ -266,7 +266,7 @@ func TestDemo(t *testing.T) {
 	got := s.json("demo --points 2000")
 	s.has(got, "grid.crs.epsg", "32632")
 	s.near("samples", got.number("grid.samples"), 2000, 100)
-	if files := s.list(); len(files) != 5 || slices.ContainsFunc(files, func(name string) bool { return !strings.HasPrefix(name, "demo.") }) {
+	if files := s.list(); len(files) != 7 || slices.ContainsFunc(files, func(name string) bool { return !strings.HasPrefix(name, "demo.") }) {
 		t.Errorf("the demo left %v", files)
 	}
 	if low, high, count := span(s.raster("demo.tif").Samples); count < 7000 || high-low < 100 {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -13,6 +14,7 @@ import (
 
 const (
 	demoSurvey, demoRaster, demoSurface, demoPicture = "demo.las", "demo.tif", "demo.spl", "demo.png"
+	demoRoad, demoLake                               = "demo.road.geojson", "demo.lake.geojson"
 	demoTolerance                                    = 0.1
 )
 
@@ -21,8 +23,9 @@ func demoCommand(a *app) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "demo",
 		Short: "Run the main job on generated terrain, into the current folder",
-		Long:  "Generate a LiDAR survey (demo.las), grid it (demo.tif), compress it (demo.spl) and draw it (demo.png).",
-		Args:  takes(0, 0, "no arguments"),
+		Long: "Generate a LiDAR survey (demo.las), grid it (demo.tif), compress it (demo.spl) and draw it (demo.png).\n" +
+			"The edges of its road and the shore of its lake (demo.road.geojson, demo.lake.geojson) are for --breaklines and --water.",
+		Args: takes(0, 0, "no arguments"),
 		RunE: func(c *cobra.Command, _ []string) error {
 			summary, err := a.demo(c.Context(), points)
 			if err != nil {
@@ -45,18 +48,22 @@ type demoSummary struct {
 }
 
 func (a *app) demo(ctx context.Context, points int) (s *demoSummary, err error) {
-	survey := output{path: demoSurvey}
+	survey, road, lake := output{path: demoSurvey}, output{path: demoRoad}, output{path: demoLake}
 	grid, compress, export := new(gridRun), new(fitRun), new(exportRun)
 	grid.output.path, grid.spec.Cell = demoRaster, math.Ceil(demo.Spacing(points)/2)
 	compress.output.path, compress.options.Scheme, compress.options.Tolerance = demoSurface, pb.Scheme_SCHEME_HIERARCHY, demoTolerance
 	export.output.path = demoPicture
-	for _, o := range []output{survey, grid.output, compress.output, export.output} {
+	for _, o := range []output{survey, road, lake, grid.output, compress.output, export.output} {
 		if err := o.check(); err != nil {
 			return nil, err
 		}
 	}
 	a.progress.show("surveying", 0)
-	if err := survey.write(func(out io.Writer) error { return demo.WriteLAS(ctx, out, points, a.cores()) }); err != nil {
+	land := demo.NewLand()
+	if err := survey.write(func(out io.Writer) error { return land.WriteLAS(ctx, out, points, a.cores()) }); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(road.write(land.WriteRoad), lake.write(land.WriteLake)); err != nil {
 		return nil, err
 	}
 	s = &demoSummary{Survey: a.wrote(&survey)}
@@ -75,6 +82,7 @@ func (a *app) demo(ctx context.Context, points int) (s *demoSummary, err error) 
 
 func (s *demoSummary) describe(t *table) {
 	t.add("generated", "%s: %s points of made-up mountains", demoSurvey, grouped(s.Grid.Samples))
+	t.add("lines", "%s and %s, for --breaklines and --water", demoRoad, demoLake)
 	t.command("grid %s -o %s --cell %g", demoSurvey, demoRaster, s.Grid.Raster.Cell[0])
 	s.Grid.describe(t)
 	t.command("compress %s -o %s --tolerance %g", demoSurvey, demoSurface, demoTolerance)

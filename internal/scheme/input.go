@@ -67,9 +67,17 @@ type TIN struct {
 	Faces []int32
 	// Added lists the vertices that are no samples, but were added in the gaps between those.
 	Added []int32
+	// Marks is nil, or says for each mesh.Edge whether it is OnLine and OnCrease.
+	Marks []uint8
 	// Release may be called once, when none of the above is needed any more, to let the memory be reused.
 	Release func()
 }
+
+// The marks of an edge that is a piece of a line, and of one across which the mesh is cut too.
+const (
+	OnLine = 1 << iota
+	OnCrease
+)
 
 // Raster is a Terrain that came as rows.
 type Raster interface {

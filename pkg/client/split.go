@@ -1,6 +1,8 @@
 package client
 
 import (
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/splined/splined/gen/splined/v1"
 )
 
@@ -32,6 +34,9 @@ func payload(chunk *pb.Chunk) int {
 	for _, m := range [...]*pb.Mesh{chunk.GetTin(), chunk.GetMesh()} {
 		bytes += 8*(len(m.GetX())+len(m.GetY())+len(m.GetZ())) + 5*len(m.GetCorners())
 	}
+	if lines := chunk.GetLines(); lines != nil {
+		bytes += proto.Size(lines)
+	}
 	return bytes
 }
 
@@ -50,6 +55,12 @@ func piece(chunk *pb.Chunk, i, count int) *pb.Chunk {
 	case *pb.Chunk_Samples:
 		s := data.Samples
 		return &pb.Chunk{Data: &pb.Chunk_Samples{Samples: &pb.Samples{Float32Samples: share(s.Float32Samples, i, count), Float64Samples: cut(s.Float64Samples)}}}
+	case *pb.Chunk_Lines:
+		f := data.Lines.GetFeatures()
+		return Lines(data.Lines.Kind, &pb.Features{
+			Numbers: share(f.Numbers, i, count), Names: share(f.Names, i, count), PathCounts: share(f.PathCounts, i, count),
+			Kinds: share(f.Kinds, i, count), VertexCounts: share(f.VertexCounts, i, count), X: cut(f.X), Y: cut(f.Y), Z: cut(f.Z),
+		})
 	case *pb.Chunk_Tin:
 		return &pb.Chunk{Data: &pb.Chunk_Tin{Tin: cutMesh(data.Tin)}}
 	case *pb.Chunk_Mesh:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/splined/splined/internal/format/las"
 	"github.com/splined/splined/internal/resource/pipeline"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 const (
@@ -22,12 +23,12 @@ const (
 func Spacing(points int) float64 { return math.Sqrt(width * depth / float64(points)) }
 
 // WriteLAS writes a survey of about so many ground points, as LAS 1.2.
-func WriteLAS(ctx context.Context, out io.Writer, points, workers int) error {
+func (l *Land) WriteLAS(ctx context.Context, out io.Writer, points, workers int) error {
 	columns := int(math.Ceil(width / Spacing(points)))
 	rows := int(math.Ceil(depth / Spacing(points)))
 	// The header must come first, and gives the range of the heights.
 	records := make([]byte, columns*rows*recordSize)
-	land, next := newTerrain(), 0
+	next := 0
 	err := pipeline.Run(ctx, workers, pipeline.Stages[int]{
 		Load: func(row *int) (bool, error) {
 			*row, next = next, next+1
@@ -37,7 +38,7 @@ func WriteLAS(ctx context.Context, out io.Writer, points, workers int) error {
 			for column := range columns {
 				a, b := random(float64(column), float64(-*row))
 				x, y := scatter(column, columns, a)*width, scatter(*row, rows, b)*depth
-				land.putPoint(records[(*row*columns+column)*recordSize:], math.Round(x/unit), math.Round(y/unit))
+				l.putPoint(records[(*row*columns+column)*recordSize:], math.Round(x/unit), math.Round(y/unit))
 			}
 		},
 		Deliver: func(*int) error { return nil },
@@ -62,8 +63,8 @@ func scatter(i, n int, jitter float64) float64 {
 
 var order = binary.LittleEndian
 
-func (t *terrain) putPoint(record []byte, x, y float64) {
-	for axis, v := range [3]float64{x, y, math.Round(t.height(x*unit, y*unit) / unit)} {
+func (l *Land) putPoint(record []byte, x, y float64) {
+	for axis, v := range [3]float64{x, y, math.Round(l.height(geom.Point{X: x * unit, Y: y * unit}) / unit)} {
 		order.PutUint32(record[4*axis:], uint32(v))
 	}
 	const onlyReturn = 1<<3 | 1

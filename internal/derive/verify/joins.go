@@ -15,6 +15,8 @@ type Joins struct {
 	// so thin that rounding blurs its gradient; they are checked with that allowed for, and
 	// left out of the largest jumps.
 	Count, Slivers int64
+	// Creases counts the jumps in gradient that a break line or a shore explains.
+	Creases int64
 	// Broken counts the jumps that rounding does not explain.
 	Broken                  int64
 	ValueJump, GradientJump float64
@@ -35,6 +37,7 @@ type Jump struct {
 
 func (j *Joins) add(k Joins) {
 	j.Count, j.Slivers, j.Broken, j.Boundary = j.Count+k.Count, j.Slivers+k.Slivers, j.Broken+k.Broken, j.Boundary+k.Boundary
+	j.Creases += k.Creases
 	j.ValueJump, j.GradientJump = max(j.ValueJump, k.ValueJump), max(j.GradientJump, k.GradientJump)
 	if k.Worst.Excess > j.Worst.Excess {
 		j.Worst = k.Worst
@@ -67,7 +70,7 @@ func (m *matcher) newSide(r rounding) (s *side) {
 	} else {
 		s = new(side)
 	}
-	s.rounding, s.covered, s.round = r, 0, nil
+	s.rounding, s.covered, s.round, s.nearLine = r, 0, nil, false
 	return s
 }
 
@@ -150,13 +153,16 @@ func (m *matcher) compare(a, b *side) {
 		gradientJump = larger(gradientJump, largest(a.gradients[i].Sub(b.gradients[i])))
 		slope = larger(slope, larger(largest(a.gradients[i]), largest(b.gradients[i])))
 	}
+	allowed := a.height + b.height + (a.place+b.place)*slope
 	if m.creased {
 		gradientJump = 0
+	} else if a.nearLine && b.nearLine && gradientJump > allowed*(a.sharpness+b.sharpness) {
+		gradientJump = 0
+		m.Creases++
 	}
 	if !sliver {
 		m.ValueJump, m.GradientJump = larger(m.ValueJump, valueJump), larger(m.GradientJump, gradientJump)
 	}
-	allowed := a.height + b.height + (a.place+b.place)*slope
 	brokenValue := m.judge(a, valueJump, allowed, false)
 	if m.judge(a, gradientJump, allowed*(a.sharpness+b.sharpness), true) || brokenValue {
 		m.Broken++

@@ -19,6 +19,8 @@ type side struct {
 	face, sampled             bool
 	// onLeft says on which side of an edge its patch lies.
 	onLeft bool
+	// nearLine says that its patch is part of a face with a side on a break line or a shore.
+	nearLine bool
 	rounding
 
 	// covered is the part of an edge that shorter or longer edges have been compared with.
@@ -90,7 +92,7 @@ func (s *side) uncovered() float64 {
 func lift(p geom.Point) geom.Point3 { return geom.Point3{X: p.X, Y: p.Y} }
 
 // triangle offers the three edges of a patch.
-func (m *matcher) triangle(p *bezier.Triangle, height float64) {
+func (m *matcher) triangle(p *bezier.Triangle, height float64, nearLine bool) {
 	v := &p.Vertices
 	area := v[1].Sub(v[0]).Cross(v[2].Sub(v[0]))
 	// normals are the gradients of the barycentric coordinates, times the degree.
@@ -109,7 +111,7 @@ func (m *matcher) triangle(p *bezier.Triangle, height float64) {
 			continue
 		}
 		s := m.newSide(newRounding(height, coordinate, sharpness))
-		s.onLeft = v[a].Less(v[b])
+		s.onLeft, s.nearLine = v[a].Less(v[b]), nearLine
 		if !s.onLeft {
 			a, b = b, a
 		}

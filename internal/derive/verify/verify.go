@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/splined/splined/internal/scheme/lines/planar"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -20,6 +21,7 @@ type Shape struct {
 	// Energy is the bending energy of a surface.
 	Energy float64
 	Joins  Joins
+	Rim    Rim
 	// Exceptions are the samples that a compressed surface keeps in place of fitting them.
 	Exceptions []geom.Point3
 }
@@ -28,7 +30,9 @@ type Shape struct {
 type Options struct {
 	// Creased allows the gradient to jump.
 	Creased bool
-	Pool    *parallel.Pool
+	// Convex says that the surface covers a convex polygon, as far as that is inside its boundary.
+	Convex bool
+	Pool   *parallel.Pool
 	// TileMemory is about the most that checking one tile takes.
 	TileMemory int64
 	// Progress, unless nil, is told the part done.
@@ -48,6 +52,7 @@ func Patches(ctx context.Context, s *surface.Surface, options Options) (*Shape, 
 	var whole Shape
 	// waiting holds, for each tile to come, the open sides that reach into its region.
 	waiting := map[int][]*side{}
+	rim := rimSorter{surface: s, convex: options.Convex}
 	batch := parallel.Batch{Tasks: len(s.Regions), TaskMemory: options.TileMemory}
 	err := parallel.Ordered(ctx, options.Pool, batch, func(ctx context.Context, i int, emit func(*tileShape) error) error {
 		t, err := checkTile(ctx, s, i, options.Creased)
@@ -66,6 +71,7 @@ func Patches(ctx context.Context, s *surface.Surface, options Options) (*Shape, 
 				waiting[next] = append(waiting[next], open)
 			} else {
 				m.Boundary += open.uncovered()
+				rim.add(open)
 			}
 		}
 		whole.Patches, whole.Energy = whole.Patches+t.Patches, whole.Energy+t.Energy
@@ -77,6 +83,8 @@ func Patches(ctx context.Context, s *surface.Surface, options Options) (*Shape, 
 		}
 		return nil
 	})
+	rim.findCracks()
+	whole.Rim = rim.Rim
 	return &whole, err
 }
 
@@ -123,8 +131,12 @@ func checkTile(ctx context.Context, s *surface.Surface, i int, creased bool) (*t
 	}
 	m := newMatcher(s.Layout, creased)
 	shape.Patches = 0
+	creaser, mayCrease := t.(tile.Creaser)
 	err = s.TilePatches(i, t, geom.Plane(),
-		func(p *bezier.Triangle) error { m.triangle(p, height); return shape.count(ctx) },
+		func(p *bezier.Triangle) error {
+			m.triangle(p, height, mayCrease && creaser.Creased(planar.Centroid(p.Vertices)))
+			return shape.count(ctx)
+		},
 		func(p *bezier.Tetrahedron) error { m.tetrahedron(p, height); return shape.count(ctx) })
 	shape.open = m.finish()
 	shape.Joins = m.Joins

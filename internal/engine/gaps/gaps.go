@@ -17,6 +17,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/splined/splined/internal/scheme/lines"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 	"github.com/splined/splined/pkg/tiling"
@@ -30,6 +31,8 @@ type Survey struct {
 	Removes func([3]geom.Point) bool
 	// Confined keeps each added height within the range of its natural neighbours.
 	Confined bool
+	// Lines, if not nil, are those whose vertices are among the points.
+	Lines *lines.Index
 }
 
 // Mesher builds a part of the Delaunay triangulation of a survey and its added points. The zero

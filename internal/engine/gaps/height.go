@@ -17,6 +17,7 @@ const horizon = 16
 type share struct {
 	*site
 	weight float64
+	fit    *slope
 }
 
 // naturalNeighbours lists edges that leave the corners of the faces whose circles hold q, which lies in
@@ -61,7 +62,7 @@ func (m *Mesher) sibsonShares(q geom.Point, neighbours []mesh.Edge) []share {
 		if squared(data.Points[data.From(e)].Sub(q)) < 8*half*half {
 			s := m.site(e)
 			if area := m.stolenArea(s, q.Sub(s.place), half); area > 0 {
-				shares = append(shares, share{s, area})
+				shares = append(shares, share{site: s, weight: area})
 			}
 		}
 	}
@@ -131,15 +132,22 @@ const (
 // bend of the ground between them. Their slopes mend both, exactly so on a quadratic. But slopes
 // carry noise across the gap, so the bend counts only as far as the relief of the rim outweighs that.
 func (m *Mesher) heightAt(q geom.Point, owner *site) (float64, bool) {
+	if lines := m.survey.Lines; lines != nil && lines.Crowds(q, q.Sub(owner.place).Norm()/2) {
+		return 0, false
+	}
 	shares := m.sibsonShares(q, m.naturalNeighbours(q, owner))
+	if m.survey.Lines != nil {
+		shares = m.visibleShares(q, shares)
+	}
 	if len(shares) == 0 {
 		return 0, false
 	}
 	base := shares[0].height
 	var mean, low, high, noise, roughness, bend float64
 	var shift, gradient geom.Point
-	for _, s := range shares {
-		d, fit := q.Sub(s.place), m.slope(s.site)
+	for i, s := range shares {
+		d, fit := q.Sub(s.place), m.slopeToward(s.site, q)
+		shares[i].fit = fit
 		mean, low, high = mean+float64(s.weight*(s.height-base)), min(low, s.height-base), max(high, s.height-base)
 		shift, gradient = shift.Add(d.Scale(s.weight)), gradient.Add(fit.gradient.Scale(s.weight))
 		noise, roughness = noise+float64(s.weight*fit.noise*d.Norm()), roughness+float64(s.weight*fit.roughness)
@@ -147,7 +155,7 @@ func (m *Mesher) heightAt(q geom.Point, owner *site) (float64, bool) {
 	var rim normalEquations
 	for _, s := range shares {
 		d := q.Sub(s.place).Sub(shift)
-		bend += float64(s.weight * (s.slope.gradient.Sub(gradient).Dot(d) + s.slope.curvature(shift)) / 2)
+		bend += float64(s.weight * (s.fit.gradient.Sub(gradient).Dot(d) + s.fit.curvature(shift)) / 2)
 		rim.add([6]float64{d.X, d.Y, 5: s.height - base - mean}, s.weight)
 	}
 	room := math.Inf(1)

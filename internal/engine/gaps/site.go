@@ -24,6 +24,7 @@ type site struct {
 	rimKnown, rim, offered   bool
 	offers                   []offer
 	slope                    *slope
+	sectors                  []sector
 	searchStamp, nearbyStamp int32
 }
 

@@ -44,16 +44,12 @@ func (m *Mesher) around(s *site) []*site {
 	return m.nearby[1:]
 }
 
-func (m *Mesher) slope(s *site) *slope {
-	if s.slope != nil {
-		return s.slope
-	}
+func (m *Mesher) fitSlope(s *site, others []*site) *slope {
 	fit, spacing := new(slope), m.spacing(s)
-	s.slope = fit
 	unit := 1 / (width * spacing)
 	var sums normalEquations
 	total := 0.0
-	for _, other := range m.around(s) {
+	for _, other := range others {
 		d := other.place.Sub(s.place).Scale(unit)
 		near := 1 / (d.Dot(d) + 1)
 		total += float64(near * near)

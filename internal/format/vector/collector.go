@@ -131,7 +131,9 @@ func (c *collector) keep(r *record) error {
 
 func (c *collector) setHeight(f source.Feature, r *record) error {
 	text, ok := r.find(c.heightField)
-	if !ok {
+	if !ok && len(c.List) == 1 {
+		return fmt.Errorf("it has %w %q; %s", ErrNoField, c.heightField, r.fields())
+	} else if !ok {
 		return fmt.Errorf("it has no field %q; %s", c.heightField, r.fields())
 	}
 	if text == "" {

@@ -18,6 +18,9 @@ import (
 	"github.com/splined/splined/pkg/core/geom"
 )
 
+// ErrNoField says that the first feature lacks Options.HeightField.
+var ErrNoField = errors.New("no field")
+
 // Options say how to read a file.
 type Options struct {
 	// HeightField names the attribute that gives each feature one height, in place of any z.

@@ -34,17 +34,18 @@ type Entry struct {
 	Compressed bool
 	// hessian says that its element always reads second derivatives.
 	hessian bool
+	lines   lineSupport
 }
 
 const triangleOptions = "gradients overshoot energy max_edge gaps"
 
 var table = map[pb.Scheme]Entry{
-	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {Scheme: triangle.Scheme{}, options: triangleOptions},
-	pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC: {Scheme: triangle.Scheme{}, options: triangleOptions},
-	pb.Scheme_SCHEME_POWELL_SABIN:          {Scheme: triangle.Scheme{}, options: triangleOptions},
-	pb.Scheme_SCHEME_QUINTIC:               {Scheme: triangle.Scheme{}, options: triangleOptions, hessian: true},
-	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {Scheme: triangle.Scheme{}, options: triangleOptions + " parameters"},
-	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge gaps", Creased: true},
+	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {Scheme: triangle.Scheme{}, options: triangleOptions, lines: hardLines},
+	pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC: {Scheme: triangle.Scheme{}, options: triangleOptions, lines: hardLines},
+	pb.Scheme_SCHEME_POWELL_SABIN:          {Scheme: triangle.Scheme{}, options: triangleOptions, lines: hardLines},
+	pb.Scheme_SCHEME_QUINTIC:               {Scheme: triangle.Scheme{}, options: triangleOptions, hessian: true, lines: softLines},
+	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {Scheme: triangle.Scheme{}, options: triangleOptions + " parameters", lines: softLines},
+	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge gaps", Creased: true, lines: hardLines},
 	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge gaps quasi_operator"},
 	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge gaps"},
 	pb.Scheme_SCHEME_LAGRANGE_TET:          {Scheme: tet.New(), options: "mesh_size", Volume: true},

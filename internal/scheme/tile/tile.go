@@ -46,6 +46,12 @@ type ExceptionKeeper interface {
 	Exceptions() []geom.Point3
 }
 
+// Creaser is a Surface that may crease along lines.
+type Creaser interface {
+	// Creased reports whether p is in a face with a side on such a line. Only between those may the gradient jump.
+	Creased(p geom.Point) bool
+}
+
 // Canvas is a window of a raster being filled. Its samples start as NaN.
 type Canvas struct {
 	Grid    geom.Grid

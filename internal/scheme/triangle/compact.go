@@ -22,6 +22,7 @@ import (
 //	uvarint   further faces, which only tell those what lies across their sides
 //	float64   for each point: x, y, z, and the 0, 2 or 5 derivatives that the element reads
 //	varint    for each face: its first corner less the previous face's, then the other two less the first
+//	uvarint   to the end, for each creased side: 3·face + side, less the same of the previous one
 
 func jetFields(e element.Element) int { return bezier.Count(e.Order()) }
 
@@ -65,6 +66,9 @@ func (t *Tile) AppendCompact(dst []byte) []byte {
 		dst = binary.AppendVarint(dst, int64(numbers[t.mesh.To(e)]-first))
 		dst = binary.AppendVarint(dst, int64(numbers[t.mesh.From(e.Prev())]-first))
 		previous = first
+	}
+	if t.marks != nil {
+		dst = t.appendCreases(dst, faces[:len(t.faces)])
 	}
 	return dst
 }
@@ -115,7 +119,7 @@ func NewDecoder(e element.Element) scheme.Decoder {
 		if err != nil {
 			return nil, err
 		}
-		corners, err := decodeCorners(data[counts[0]*size:], counts[1]+counts[2])
+		corners, rest, err := decodeCorners(data[counts[0]*size:], counts[1]+counts[2])
 		if err != nil {
 			return nil, err
 		}
@@ -127,7 +131,11 @@ func NewDecoder(e element.Element) scheme.Decoder {
 		for f := range faces {
 			faces[f] = int32(f)
 		}
-		return NewTile(e, m, jets, faces), nil
+		t := NewTile(e, m, jets, faces)
+		if len(rest) == 0 {
+			return t, nil
+		}
+		return t, t.decodeCreases(rest)
 	}
 }
 
@@ -146,20 +154,17 @@ func decodePoints(data []byte, size int) ([]geom.Point, []bezier.Jet, error) {
 	return points, jets, nil
 }
 
-func decodeCorners(data []byte, faces int) ([]int32, error) {
+func decodeCorners(data []byte, faces int) (corners []int32, rest []byte, err error) {
 	corners, first := make([]int32, 3*faces), int32(0)
 	for i := range corners {
 		step, n := binary.Varint(data)
 		if n <= 0 {
-			return nil, errMalformed
+			return nil, nil, errMalformed
 		}
 		corners[i], data = first+int32(step), data[n:]
 		if i%3 == 0 {
 			first = corners[i]
 		}
 	}
-	if len(data) > 0 {
-		return nil, errMalformed
-	}
-	return corners, nil
+	return corners, data, nil
 }

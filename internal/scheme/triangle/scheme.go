@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	pb "github.com/splined/splined/gen/splined/v1"
+
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/tile"
@@ -85,8 +87,14 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 		if r.estimator != nil {
 			w.stars.Reset(tin.Mesh)
 			stats.Fallbacks = countOwn(r.estimator.Estimate(&w.stars, tin.Heights, w.verticesOf(tin), w.jets))
+			if tin.Marks != nil && job.Options.Overshoot != pb.Overshoot_OVERSHOOT_FORBID {
+				followLines(&w.stars, tin.Marks, w.wanted, w.jets)
+			}
 		}
 		t := NewTile(r.element, tin.Mesh, w.jets, tin.Faces)
+		if creases(r.element) {
+			t.marks = tin.Marks
+		}
 		t.release = func() { tin.Release(); workspaces.Put(w) }
 		return t, stats, nil
 	}, nil

@@ -21,6 +21,8 @@ type Tile struct {
 	mesh    *mesh.Triangulation
 	jets    []bezier.Jet
 	faces   []int32
+	// marks is scheme.TIN's, or nil.
+	marks   []uint8
 	index   func() faceIndex
 	release func()
 }
@@ -50,6 +52,9 @@ var builders = sync.Pool{New: func() any { return new(builder) }}
 func (t *Tile) build(b *builder, face int32) {
 	element.Gather(&b.triangle, t.mesh, t.jets, face)
 	t.element.Build(&b.triangle, &b.net)
+	if t.marks != nil && t.hasCrease(face) {
+		t.straighten(b, face)
+	}
 }
 
 // corners writes the vertices of a face in the element's order.
@@ -129,8 +134,21 @@ func (t *Tile) indexFaces() faceIndex {
 
 // At implements tile.Surface.
 func (t *Tile) At(p geom.Point) (jet bezier.Jet, found bool) {
-	index, b := t.index(), builders.Get().(*builder)
+	b := builders.Get().(*builder)
 	defer builders.Put(b)
+	t.eachFaceAt(p, func(f int32, corners [3]geom.Point, at [3]float64) {
+		t.build(b, f)
+		if candidate := b.net.Jet(&corners, at); !found || lessJet(candidate, jet) {
+			jet, found = candidate, true
+		}
+	})
+	// Adding 0 turns −0 into 0, which lessJet cannot tell apart.
+	return bezier.Jet{Z: jet.Z + 0, DX: jet.DX + 0, DY: jet.DY + 0, DXX: jet.DXX + 0, DXY: jet.DXY + 0, DYY: jet.DYY + 0}, found
+}
+
+// eachFaceAt visits the faces that hold p, with its barycentric coordinates.
+func (t *Tile) eachFaceAt(p geom.Point, visit func(face int32, corners [3]geom.Point, at [3]float64)) {
+	index := t.index()
 	index.runs.Search(geom.Rect{Min: p, Max: p}, func(run int) bool {
 		for _, f := range index.faces[run*faceRun : min((run+1)*faceRun, len(index.faces))] {
 			var corners [3]geom.Point
@@ -139,18 +157,13 @@ func (t *Tile) At(p geom.Point) (jet bezier.Jet, found bool) {
 			if !inside {
 				continue
 			}
-			t.build(b, f)
-			if candidate := b.net.Jet(&corners, at); !found || lessJet(candidate, jet) {
-				jet, found = candidate, true
-			}
+			visit(f, corners, at)
 			if min(at[0], at[1], at[2]) > 0 {
 				return false
 			}
 		}
 		return true
 	})
-	// Adding 0 turns −0 into 0, which lessJet cannot tell apart.
-	return bezier.Jet{Z: jet.Z + 0, DX: jet.DX + 0, DY: jet.DY + 0, DXX: jet.DXX + 0, DXY: jet.DXY + 0, DYY: jet.DYY + 0}, found
 }
 
 func lessJet(a, b bezier.Jet) bool {

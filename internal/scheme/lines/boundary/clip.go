@@ -34,18 +34,14 @@ func (c *clipper) take(patch *bezier.Triangle) bool {
 	}
 	parts := c.cut(patch.Vertices, bounds)
 	if len(parts) < 2 {
-		return !c.Contains(centroid(patch.Vertices)) || c.yield(patch)
+		return !c.Contains(planar.Centroid(patch.Vertices)) || c.yield(patch)
 	}
 	for _, part := range parts {
-		if c.Contains(centroid(part)) && !c.yield(restrict(patch, part)) {
+		if c.Contains(planar.Centroid(part)) && !c.yield(restrict(patch, part)) {
 			return false
 		}
 	}
 	return true
-}
-
-func centroid(v [3]geom.Point) geom.Point {
-	return v[0].Add(v[1].Sub(v[0]).Add(v[2].Sub(v[0])).Scale(1.0 / 3))
 }
 
 // The marks of the edges along a patch's own sides, and along the boundary.

@@ -50,6 +50,11 @@ func (t *limited) Exceptions() []geom.Point3 {
 	return slices.DeleteFunc(slices.Clone(keeper.Exceptions()), func(p geom.Point3) bool { return !t.boundary.Contains(p.XY()) })
 }
 
+func (t *limited) Creased(p geom.Point) bool {
+	creaser, creases := t.Surface.(tile.Creaser)
+	return creases && creaser.Creased(p)
+}
+
 func (t *limited) Release() {
 	if releaser, releases := t.Surface.(tile.Releaser); releases {
 		releaser.Release()

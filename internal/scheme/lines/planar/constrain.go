@@ -42,9 +42,6 @@ func (c *Constrained) own(f int32) {
 	c.leaving[corners[0]], c.leaving[corners[1]], c.leaving[corners[2]] = mesh.EdgeOf(f, 0), mesh.EdgeOf(f, 1), mesh.EdgeOf(f, 2)
 }
 
-// Uses reports whether a point is a vertex.
-func (c *Constrained) Uses(v int32) bool { return c.leaving[v] != mesh.NoEdge }
-
 // spoke returns an edge from v that is wanted, or NoEdge.
 func (c *Constrained) spoke(v int32, wanted func(mesh.Edge) bool) mesh.Edge {
 	first := c.leaving[v]

@@ -26,7 +26,7 @@ func (p Polygon) sides() *Index {
 func (p Polygon) SelfCrossing() (at geom.Point, found bool) {
 	sides := p.sides()
 	for _, side := range sides.segments {
-		if other, found := sides.Crossing(side); found {
+		if other, found := sides.along(side, side.Crosses); found {
 			return crossing(side, other), true
 		}
 	}

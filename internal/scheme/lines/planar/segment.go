@@ -83,6 +83,15 @@ func (s Segment) Crosses(t Segment) bool {
 	return s[0] != t[0] && s[0] != t[1] && s[1] != t[0] && s[1] != t[1] && s.separates(t) && t.separates(s)
 }
 
+// Blocks reports whether s stands between the ends of a line of sight, if only with one of its own ends.
+func (s Segment) Blocks(sight Segment) bool {
+	if !s.separates(sight) {
+		return false
+	}
+	a, b := predicate.Orient(sight[0], sight[1], s[0]), predicate.Orient(sight[0], sight[1], s[1])
+	return min(a, b) <= 0 && max(a, b) >= 0
+}
+
 // crossing rounds the point at which s and t cross. Neither their order nor their senses matter.
 func crossing(s, t Segment) geom.Point {
 	s, t = s.rising(), t.rising()
@@ -114,6 +123,11 @@ func (s Segment) Meets(r geom.Rect) bool {
 	return predicate.Orient(s[0], s[1], left) >= 0 && predicate.Orient(s[0], s[1], right) <= 0
 }
 
+// Centroid returns the middle of a triangle.
+func Centroid(v [3]geom.Point) geom.Point {
+	return v[0].Add(v[1].Sub(v[0]).Add(v[2].Sub(v[0])).Scale(1.0 / 3))
+}
+
 // Index finds segments by place.
 type Index struct {
 	segments []Segment
@@ -142,10 +156,24 @@ func (x *Index) Search(r geom.Rect, visit func(Segment) bool) bool {
 // Meets reports whether any segment meets r.
 func (x *Index) Meets(r geom.Rect) bool { return !x.Search(r, func(Segment) bool { return false }) }
 
-// Crossing returns a segment that crosses s, if there is one.
-func (x *Index) Crossing(s Segment) (other Segment, found bool) {
-	x.tree.Nearest(s[0], func(r geom.Rect, _ float64) bool { return !found && s.Meets(r) }, func(i int) {
-		other, found = x.segments[i], s.Crosses(x.segments[i])
+// Near reports whether any segment is within a distance of p.
+func (x *Index) Near(p geom.Point, distance float64) bool {
+	return !x.Search(geom.Bounds(p).Grow(distance), func(s Segment) bool { return !s.Near(p, distance) })
+}
+
+// Blocks reports whether any segment blocks a line of sight.
+func (x *Index) Blocks(sight Segment) bool {
+	_, found := x.along(sight, func(s Segment) bool { return s.Blocks(sight) })
+	return found
+}
+
+// along returns a wanted segment among those whose rectangles s meets.
+func (x *Index) along(s Segment, wanted func(Segment) bool) (other Segment, found bool) {
+	bounds := s.Bounds()
+	x.tree.Nearest(s[0], func(r geom.Rect, _ float64) bool {
+		return !found && r.Meets(bounds) && (r.Contains(s[0]) || s.Meets(r))
+	}, func(i int) {
+		other, found = x.segments[i], wanted(x.segments[i])
 	})
 	return other, found
 }
