@@ -12,7 +12,8 @@ const overhead = 128 << 20
 func PrepareHeap(budget int64) { prepareHeap(budget, overhead) }
 
 // PrepareServerHeap is PrepareHeap for a process that reads no files of points, and counts its transport in the budget.
-func PrepareServerHeap(budget int64) { prepareHeap(budget, max(budget/16, 32<<20)) }
+// The floor keeps a small one from collecting without pause.
+func PrepareServerHeap(budget int64) { prepareHeap(budget, max(budget/32, 160<<20-budget)) }
 
 func prepareHeap(budget, overhead int64) {
 	preferHugePages(min(budget+overhead, 512<<20))
