@@ -97,17 +97,5 @@ func (a *app) replay(ctx context.Context, s *stored, header *pb.FitHeader, out s
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
-	defer out.abort()
-	plan := results.Plan()
-	if err := out.start(plan); err != nil {
-		return err
-	}
-	err = results.Tiles(ctx, 0, func(part *pb.TilePart, _ engine.Totals) error {
-		a.progress.show("gridding", float64(part.Tile+1)/float64(plan.Tiles))
-		return out.part(part)
-	})
-	if err != nil {
-		return err
-	}
-	return out.finish(s.Summary)
+	return a.deliver(ctx, results, s.Summary, out)
 }

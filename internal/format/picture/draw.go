@@ -49,6 +49,9 @@ func draw(f field, options Options) (*image.NRGBA, geom.Grid, error) {
 			picture.SetNRGBA(left+x, y, c.opaque())
 		}
 	})
+	if err := drawContours(picture, left, pixels, options.Contours); err != nil {
+		return nil, pixels, err
+	}
 	pixels.ColumnOffset = -left
 	return picture, pixels, l.draw(picture)
 }

@@ -27,6 +27,10 @@ type Options struct {
 	// span ±Tolerance, or the largest error if that is more.
 	ErrorMap  bool
 	Tolerance float64
+	// Difference says that the samples are rises of one surface above another.
+	Difference bool
+	// Contours may be nil.
+	Contours Contours
 }
 
 type writer struct {

@@ -37,6 +37,9 @@ func newStyle(f *field, options Options) style {
 		low, high := f.span()
 		reach := max(-low, high, options.Tolerance)
 		s = style{title: "Error" + unit, low: -reach, high: reach, ramp: diverging, blocky: true}
+	case options.Difference:
+		reach := max(-values.quantile(0.001), values.quantile(0.999))
+		s = style{title: "Height above the base" + unit, low: -reach, high: reach, ramp: diverging}
 	case options.Layer == pb.Layer_LAYER_SLOPE:
 		s = style{title: "Slope (degrees)", high: values.quantile(0.995), ramp: steepness}
 	case options.Layer == pb.Layer_LAYER_ASPECT:
