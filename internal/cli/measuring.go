@@ -11,6 +11,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/format/picture"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/resource/infile"
 )
@@ -65,4 +66,19 @@ func (a *app) deliver(ctx context.Context, results *engine.Replay, summary *pb.S
 func isSPL(paths []string) bool {
 	files, _ := input.Detect(paths...) // a file that cannot be read is reported when it is opened
 	return slices.ContainsFunc(files, func(f input.File) bool { return f.Kind() == input.Surface })
+}
+
+// pictureSink is a rasterSink that says more of what a picture shows.
+type pictureSink struct {
+	*rasterSink
+	difference bool
+	contours   picture.Contours
+}
+
+func (s pictureSink) start(plan *pb.Plan) error {
+	err := s.rasterSink.start(plan)
+	if err == nil {
+		picture.Annotate(s.writer, s.difference, s.contours)
+	}
+	return err
 }

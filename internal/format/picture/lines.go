@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
@@ -85,5 +86,12 @@ func (p Pen) Ink(picture *image.NRGBA, c color.NRGBA) {
 func Ticks(low, high float64, yield func(value float64, label string)) {
 	for _, t := range roundTicks(low, high) {
 		yield(t.value, t.label)
+	}
+}
+
+// Annotate sets two options of a writer from Create, before it is committed. It leaves other writers alone.
+func Annotate(w source.RasterWriter, difference bool, contours Contours) {
+	if picture, ok := w.(*writer); ok {
+		picture.options.Difference, picture.options.Contours = difference, contours
 	}
 }
