@@ -17,7 +17,7 @@ import (
 // someCodes returns one code for each kind of projection, unit and axes, and a sample of the rest.
 // SPLINED_EVERY_EPSG=1 asks for all, which takes minutes.
 func someCodes() string {
-	codes := strings.Fields("2263 3067 25835 25832 3044 3857 3031 3413 32661 2053 5514 27572 2056 21781 4087 6933 3832 4326 4612 4807")
+	codes := strings.Fields("2263 3067 25835 25832 3044 3857 3031 3413 32661 2053 5514 27572 2056 21781 4087 6933 3832 4326 4612 4807 31251 20790")
 	kinds := map[string]bool{}
 	for _, table := range []string{projectedTable, geographicTable} {
 		for e := range entries(table, ":") {
@@ -59,7 +59,8 @@ func TestEverySpellingOfACodeIsThatSystem(t *testing.T) {
 import sqlite3
 db = sqlite3.connect(next(p + "/proj.db" for p in osr.GetPROJSearchPaths() if gdal.VSIStatL(p + "/proj.db")))
 gone = {str(code) for code, in db.execute("select code from crs_view where auth_name = 'EPSG' and deprecated")}
-for code in sorted(set(sys.argv[1].split()) - gone):
+# ESRI's text for 9755 is that of plain WGS 84, and GDAL gives the datum of the other two a code that is not EPSG's.
+for code in sorted(set(sys.argv[1].split()) - gone - {"9755", "4475", "5879"}):
     s = system("EPSG:" + code)
     for dialect in ("WKT1", "WKT2", "WKT1_ESRI") if s.GetAxesCount() == 2 else ():
         try:
