@@ -11,6 +11,9 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
+	"github.com/splined/splined/internal/protocol/source"
+	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -298,5 +301,23 @@ func TestRefusals(t *testing.T) {
 		if err := s.Contours(t.Context(), spec, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gives %v", spec, err)
 		}
+	}
+}
+
+func TestLinesAndVolumesEndAtTheBoundary(t *testing.T) {
+	ring := func(xy ...float64) (path []geom.Point3) {
+		for p := range slices.Chunk(append(xy, xy[:2]...), 2) {
+			path = append(path, geom.Point3{X: corner.X + p[0], Y: corner.Y + p[1]})
+		}
+		return path
+	}
+	site := []source.Feature{{Polygons: [][][]geom.Point3{{ring(10, 10, 90, 20, 50, 90), ring(40, 30, 60, 30, 50, 50)}}}}
+	s := enginetest.Stored(t, &pb.FitHeader{TilePoints: engine.MinTilePoints}, 1<<20, survey("uniform", 1200, hills))
+	within := testkit.Must(testkit.Must(s.Compare(nil, 305, site)).Volumes(t.Context())).Total
+	s.Surface = s.Surface.Within(testkit.Must(boundary.New(wire.FromFeatures(site))), 1<<24)
+	spec := &pb.ContourSpec{Interval: 1, Deviation: 0.05}
+	checkLaws(t, s, trace(t, s, spec), spec)
+	if v := testkit.Must(testkit.Must(s.Compare(nil, 305, nil)).Volumes(t.Context())).Total; math.Abs(v.Area-2800) > 1e-5 || math.Abs(v.Above/within.Above-1) > 1e-7 {
+		t.Errorf("the bounded surface has %v, and the whole one within that boundary %v", v, within)
 	}
 }
