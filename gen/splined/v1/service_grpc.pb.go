@@ -26,6 +26,9 @@ const (
 	SplineService_CancelJob_FullMethodName       = "/splined.v1.SplineService/CancelJob"
 	SplineService_DeleteJob_FullMethodName       = "/splined.v1.SplineService/DeleteJob"
 	SplineService_UploadSurface_FullMethodName   = "/splined.v1.SplineService/UploadSurface"
+	SplineService_DownloadSurface_FullMethodName = "/splined.v1.SplineService/DownloadSurface"
+	SplineService_GetSurface_FullMethodName      = "/splined.v1.SplineService/GetSurface"
+	SplineService_ParseCrs_FullMethodName        = "/splined.v1.SplineService/ParseCrs"
 	SplineService_Evaluate_FullMethodName        = "/splined.v1.SplineService/Evaluate"
 	SplineService_GetRaster_FullMethodName       = "/splined.v1.SplineService/GetRaster"
 	SplineService_GetPatches_FullMethodName      = "/splined.v1.SplineService/GetPatches"
@@ -55,6 +58,12 @@ type SplineServiceClient interface {
 	DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error)
 	// UploadSurface takes a .spl file and keeps it, as a job that is done.
 	UploadSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse], error)
+	// DownloadSurface gives a kept surface as a .spl file.
+	DownloadSurface(ctx context.Context, in *DownloadSurfaceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadSurfaceResponse], error)
+	// GetSurface says how a kept surface was made, and where it lies.
+	GetSurface(ctx context.Context, in *GetSurfaceRequest, opts ...grpc.CallOption) (*GetSurfaceResponse, error)
+	// ParseCrs turns a coordinate system as people write it into the message that a header takes.
+	ParseCrs(ctx context.Context, in *ParseCrsRequest, opts ...grpc.CallOption) (*ParseCrsResponse, error)
 	// Evaluate gives a kept surface's values and gradients, in the order of the points.
 	Evaluate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse], error)
 	// GetRaster gives a raster of a kept surface.
@@ -153,9 +162,48 @@ func (c *splineServiceClient) UploadSurface(ctx context.Context, opts ...grpc.Ca
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_UploadSurfaceClient = grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse]
 
+func (c *splineServiceClient) DownloadSurface(ctx context.Context, in *DownloadSurfaceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadSurfaceResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[2], SplineService_DownloadSurface_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[DownloadSurfaceRequest, DownloadSurfaceResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_DownloadSurfaceClient = grpc.ServerStreamingClient[DownloadSurfaceResponse]
+
+func (c *splineServiceClient) GetSurface(ctx context.Context, in *GetSurfaceRequest, opts ...grpc.CallOption) (*GetSurfaceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetSurfaceResponse)
+	err := c.cc.Invoke(ctx, SplineService_GetSurface_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *splineServiceClient) ParseCrs(ctx context.Context, in *ParseCrsRequest, opts ...grpc.CallOption) (*ParseCrsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ParseCrsResponse)
+	err := c.cc.Invoke(ctx, SplineService_ParseCrs_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *splineServiceClient) Evaluate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[2], SplineService_Evaluate_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[3], SplineService_Evaluate_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +216,7 @@ type SplineService_EvaluateClient = grpc.BidiStreamingClient[EvaluateRequest, Ev
 
 func (c *splineServiceClient) GetRaster(ctx context.Context, in *GetRasterRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetRasterResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[3], SplineService_GetRaster_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[4], SplineService_GetRaster_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -187,7 +235,7 @@ type SplineService_GetRasterClient = grpc.ServerStreamingClient[GetRasterRespons
 
 func (c *splineServiceClient) GetPatches(ctx context.Context, in *GetPatchesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetPatchesResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[4], SplineService_GetPatches_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[5], SplineService_GetPatches_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -206,7 +254,7 @@ type SplineService_GetPatchesClient = grpc.ServerStreamingClient[GetPatchesRespo
 
 func (c *splineServiceClient) GetContours(ctx context.Context, in *GetContoursRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetContoursResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[5], SplineService_GetContours_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[6], SplineService_GetContours_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -225,7 +273,7 @@ type SplineService_GetContoursClient = grpc.ServerStreamingClient[GetContoursRes
 
 func (c *splineServiceClient) GetCutFill(ctx context.Context, in *GetCutFillRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetCutFillResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[6], SplineService_GetCutFill_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[7], SplineService_GetCutFill_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -244,7 +292,7 @@ type SplineService_GetCutFillClient = grpc.ServerStreamingClient[GetCutFillRespo
 
 func (c *splineServiceClient) GetProfile(ctx context.Context, in *GetProfileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetProfileResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[7], SplineService_GetProfile_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[8], SplineService_GetProfile_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -282,6 +330,12 @@ type SplineServiceServer interface {
 	DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error)
 	// UploadSurface takes a .spl file and keeps it, as a job that is done.
 	UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error
+	// DownloadSurface gives a kept surface as a .spl file.
+	DownloadSurface(*DownloadSurfaceRequest, grpc.ServerStreamingServer[DownloadSurfaceResponse]) error
+	// GetSurface says how a kept surface was made, and where it lies.
+	GetSurface(context.Context, *GetSurfaceRequest) (*GetSurfaceResponse, error)
+	// ParseCrs turns a coordinate system as people write it into the message that a header takes.
+	ParseCrs(context.Context, *ParseCrsRequest) (*ParseCrsResponse, error)
 	// Evaluate gives a kept surface's values and gradients, in the order of the points.
 	Evaluate(grpc.BidiStreamingServer[EvaluateRequest, EvaluateResponse]) error
 	// GetRaster gives a raster of a kept surface.
@@ -324,6 +378,15 @@ func (UnimplementedSplineServiceServer) DeleteJob(context.Context, *DeleteJobReq
 }
 func (UnimplementedSplineServiceServer) UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error {
 	return status.Error(codes.Unimplemented, "method UploadSurface not implemented")
+}
+func (UnimplementedSplineServiceServer) DownloadSurface(*DownloadSurfaceRequest, grpc.ServerStreamingServer[DownloadSurfaceResponse]) error {
+	return status.Error(codes.Unimplemented, "method DownloadSurface not implemented")
+}
+func (UnimplementedSplineServiceServer) GetSurface(context.Context, *GetSurfaceRequest) (*GetSurfaceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetSurface not implemented")
+}
+func (UnimplementedSplineServiceServer) ParseCrs(context.Context, *ParseCrsRequest) (*ParseCrsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ParseCrs not implemented")
 }
 func (UnimplementedSplineServiceServer) Evaluate(grpc.BidiStreamingServer[EvaluateRequest, EvaluateResponse]) error {
 	return status.Error(codes.Unimplemented, "method Evaluate not implemented")
@@ -468,6 +531,53 @@ func _SplineService_UploadSurface_Handler(srv interface{}, stream grpc.ServerStr
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_UploadSurfaceServer = grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]
 
+func _SplineService_DownloadSurface_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(DownloadSurfaceRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SplineServiceServer).DownloadSurface(m, &grpc.GenericServerStream[DownloadSurfaceRequest, DownloadSurfaceResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_DownloadSurfaceServer = grpc.ServerStreamingServer[DownloadSurfaceResponse]
+
+func _SplineService_GetSurface_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetSurfaceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).GetSurface(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_GetSurface_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).GetSurface(ctx, req.(*GetSurfaceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SplineService_ParseCrs_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ParseCrsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SplineServiceServer).ParseCrs(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SplineService_ParseCrs_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SplineServiceServer).ParseCrs(ctx, req.(*ParseCrsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _SplineService_Evaluate_Handler(srv interface{}, stream grpc.ServerStream) error {
 	return srv.(SplineServiceServer).Evaluate(&grpc.GenericServerStream[EvaluateRequest, EvaluateResponse]{ServerStream: stream})
 }
@@ -557,6 +667,14 @@ var SplineService_ServiceDesc = grpc.ServiceDesc{
 			MethodName: "DeleteJob",
 			Handler:    _SplineService_DeleteJob_Handler,
 		},
+		{
+			MethodName: "GetSurface",
+			Handler:    _SplineService_GetSurface_Handler,
+		},
+		{
+			MethodName: "ParseCrs",
+			Handler:    _SplineService_ParseCrs_Handler,
+		},
 	},
 	Streams: []grpc.StreamDesc{
 		{
@@ -569,6 +687,11 @@ var SplineService_ServiceDesc = grpc.ServiceDesc{
 			StreamName:    "UploadSurface",
 			Handler:       _SplineService_UploadSurface_Handler,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "DownloadSurface",
+			Handler:       _SplineService_DownloadSurface_Handler,
+			ServerStreams: true,
 		},
 		{
 			StreamName:    "Evaluate",

@@ -122,6 +122,301 @@ func (x *UploadSurfaceResponse) GetJob() *Job {
 	return nil
 }
 
+// Names the surface to download.
+type DownloadSurfaceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The job that keeps the surface.
+	JobId         string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DownloadSurfaceRequest) Reset() {
+	*x = DownloadSurfaceRequest{}
+	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DownloadSurfaceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DownloadSurfaceRequest) ProtoMessage() {}
+
+func (x *DownloadSurfaceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DownloadSurfaceRequest.ProtoReflect.Descriptor instead.
+func (*DownloadSurfaceRequest) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *DownloadSurfaceRequest) GetJobId() string {
+	if x != nil {
+		return x.JobId
+	}
+	return ""
+}
+
+// A piece of a .spl file. The file is complete when the call ends without an error.
+type DownloadSurfaceResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next bytes.
+	Data          []byte `protobuf:"bytes,1,opt,name=data,proto3" json:"data,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DownloadSurfaceResponse) Reset() {
+	*x = DownloadSurfaceResponse{}
+	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DownloadSurfaceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DownloadSurfaceResponse) ProtoMessage() {}
+
+func (x *DownloadSurfaceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DownloadSurfaceResponse.ProtoReflect.Descriptor instead.
+func (*DownloadSurfaceResponse) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *DownloadSurfaceResponse) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
+// Names the surface to describe.
+type GetSurfaceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The job that keeps the surface.
+	JobId         string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetSurfaceRequest) Reset() {
+	*x = GetSurfaceRequest{}
+	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetSurfaceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetSurfaceRequest) ProtoMessage() {}
+
+func (x *GetSurfaceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetSurfaceRequest.ProtoReflect.Descriptor instead.
+func (*GetSurfaceRequest) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *GetSurfaceRequest) GetJobId() string {
+	if x != nil {
+		return x.JobId
+	}
+	return ""
+}
+
+// What a kept surface says about itself.
+type GetSurfaceResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its settings, extent and number of samples.
+	Plan *Plan `protobuf:"bytes,1,opt,name=plan,proto3" json:"plan,omitempty"`
+	// What its job did.
+	Summary *Summary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
+	// Its coordinate system as text that GDAL and PROJ read: EPSG codes where they say it all, and
+	// otherwise well-known text. Empty if it has none.
+	Crs           string `protobuf:"bytes,3,opt,name=crs,proto3" json:"crs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetSurfaceResponse) Reset() {
+	*x = GetSurfaceResponse{}
+	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetSurfaceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetSurfaceResponse) ProtoMessage() {}
+
+func (x *GetSurfaceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetSurfaceResponse.ProtoReflect.Descriptor instead.
+func (*GetSurfaceResponse) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *GetSurfaceResponse) GetPlan() *Plan {
+	if x != nil {
+		return x.Plan
+	}
+	return nil
+}
+
+func (x *GetSurfaceResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *GetSurfaceResponse) GetCrs() string {
+	if x != nil {
+		return x.Crs
+	}
+	return ""
+}
+
+// A coordinate system as text.
+type ParseCrsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// "EPSG:2154", "EPSG:2154+5720" with a vertical system, or well-known text.
+	Text          string `protobuf:"bytes,1,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ParseCrsRequest) Reset() {
+	*x = ParseCrsRequest{}
+	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ParseCrsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ParseCrsRequest) ProtoMessage() {}
+
+func (x *ParseCrsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ParseCrsRequest.ProtoReflect.Descriptor instead.
+func (*ParseCrsRequest) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *ParseCrsRequest) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+// A coordinate system for FitHeader.crs.
+type ParseCrsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The system.
+	Crs           *Crs `protobuf:"bytes,1,opt,name=crs,proto3" json:"crs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ParseCrsResponse) Reset() {
+	*x = ParseCrsResponse{}
+	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ParseCrsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ParseCrsResponse) ProtoMessage() {}
+
+func (x *ParseCrsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ParseCrsResponse.ProtoReflect.Descriptor instead.
+func (*ParseCrsResponse) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ParseCrsResponse) GetCrs() *Crs {
+	if x != nil {
+		return x.Crs
+	}
+	return nil
+}
+
 // Places at which to evaluate, in packed columns of equal length.
 type EvaluateRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -139,7 +434,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	mi := &file_splined_v1_surface_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -151,7 +446,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	mi := &file_splined_v1_surface_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -164,7 +459,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *EvaluateRequest) GetJobId() string {
@@ -212,7 +507,7 @@ type EvaluateResponse struct {
 
 func (x *EvaluateResponse) Reset() {
 	*x = EvaluateResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	mi := &file_splined_v1_surface_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -224,7 +519,7 @@ func (x *EvaluateResponse) String() string {
 func (*EvaluateResponse) ProtoMessage() {}
 
 func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	mi := &file_splined_v1_surface_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -237,7 +532,7 @@ func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateResponse.ProtoReflect.Descriptor instead.
 func (*EvaluateResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *EvaluateResponse) GetValue() []float64 {
@@ -281,7 +576,7 @@ type GetRasterRequest struct {
 
 func (x *GetRasterRequest) Reset() {
 	*x = GetRasterRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	mi := &file_splined_v1_surface_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -293,7 +588,7 @@ func (x *GetRasterRequest) String() string {
 func (*GetRasterRequest) ProtoMessage() {}
 
 func (x *GetRasterRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	mi := &file_splined_v1_surface_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -306,7 +601,7 @@ func (x *GetRasterRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRasterRequest.ProtoReflect.Descriptor instead.
 func (*GetRasterRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *GetRasterRequest) GetJobId() string {
@@ -339,7 +634,7 @@ type GetRasterResponse struct {
 
 func (x *GetRasterResponse) Reset() {
 	*x = GetRasterResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	mi := &file_splined_v1_surface_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -351,7 +646,7 @@ func (x *GetRasterResponse) String() string {
 func (*GetRasterResponse) ProtoMessage() {}
 
 func (x *GetRasterResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	mi := &file_splined_v1_surface_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -364,7 +659,7 @@ func (x *GetRasterResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRasterResponse.ProtoReflect.Descriptor instead.
 func (*GetRasterResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *GetRasterResponse) GetStep() isGetRasterResponse_Step {
@@ -423,7 +718,7 @@ type GetPatchesRequest struct {
 
 func (x *GetPatchesRequest) Reset() {
 	*x = GetPatchesRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	mi := &file_splined_v1_surface_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -435,7 +730,7 @@ func (x *GetPatchesRequest) String() string {
 func (*GetPatchesRequest) ProtoMessage() {}
 
 func (x *GetPatchesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	mi := &file_splined_v1_surface_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -448,7 +743,7 @@ func (x *GetPatchesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetPatchesRequest.ProtoReflect.Descriptor instead.
 func (*GetPatchesRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *GetPatchesRequest) GetJobId() string {
@@ -476,7 +771,7 @@ type GetPatchesResponse struct {
 
 func (x *GetPatchesResponse) Reset() {
 	*x = GetPatchesResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	mi := &file_splined_v1_surface_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -488,7 +783,7 @@ func (x *GetPatchesResponse) String() string {
 func (*GetPatchesResponse) ProtoMessage() {}
 
 func (x *GetPatchesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	mi := &file_splined_v1_surface_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -501,7 +796,7 @@ func (x *GetPatchesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetPatchesResponse.ProtoReflect.Descriptor instead.
 func (*GetPatchesResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{7}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *GetPatchesResponse) GetPatches() *Patches {
@@ -516,12 +811,26 @@ var File_splined_v1_surface_proto protoreflect.FileDescriptor
 const file_splined_v1_surface_proto_rawDesc = "" +
 	"\n" +
 	"\x18splined/v1/surface.proto\x12\n" +
-	"splined.v1\x1a\x19splined/v1/geometry.proto\x1a\x14splined/v1/job.proto\">\n" +
+	"splined.v1\x1a\x14splined/v1/crs.proto\x1a\x14splined/v1/fit.proto\x1a\x19splined/v1/geometry.proto\x1a\x14splined/v1/job.proto\">\n" +
 	"\x14UploadSurfaceRequest\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\":\n" +
 	"\x15UploadSurfaceResponse\x12!\n" +
-	"\x03job\x18\x01 \x01(\v2\x0f.splined.v1.JobR\x03job\"R\n" +
+	"\x03job\x18\x01 \x01(\v2\x0f.splined.v1.JobR\x03job\"/\n" +
+	"\x16DownloadSurfaceRequest\x12\x15\n" +
+	"\x06job_id\x18\x01 \x01(\tR\x05jobId\"-\n" +
+	"\x17DownloadSurfaceResponse\x12\x12\n" +
+	"\x04data\x18\x01 \x01(\fR\x04data\"*\n" +
+	"\x11GetSurfaceRequest\x12\x15\n" +
+	"\x06job_id\x18\x01 \x01(\tR\x05jobId\"{\n" +
+	"\x12GetSurfaceResponse\x12$\n" +
+	"\x04plan\x18\x01 \x01(\v2\x10.splined.v1.PlanR\x04plan\x12-\n" +
+	"\asummary\x18\x02 \x01(\v2\x13.splined.v1.SummaryR\asummary\x12\x10\n" +
+	"\x03crs\x18\x03 \x01(\tR\x03crs\"%\n" +
+	"\x0fParseCrsRequest\x12\x12\n" +
+	"\x04text\x18\x01 \x01(\tR\x04text\"5\n" +
+	"\x10ParseCrsResponse\x12!\n" +
+	"\x03crs\x18\x01 \x01(\v2\x0f.splined.v1.CrsR\x03crs\"R\n" +
 	"\x0fEvaluateRequest\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\f\n" +
 	"\x01x\x18\x02 \x03(\x01R\x01x\x12\f\n" +
@@ -557,35 +866,47 @@ func file_splined_v1_surface_proto_rawDescGZIP() []byte {
 	return file_splined_v1_surface_proto_rawDescData
 }
 
-var file_splined_v1_surface_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_splined_v1_surface_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_splined_v1_surface_proto_goTypes = []any{
-	(*UploadSurfaceRequest)(nil),  // 0: splined.v1.UploadSurfaceRequest
-	(*UploadSurfaceResponse)(nil), // 1: splined.v1.UploadSurfaceResponse
-	(*EvaluateRequest)(nil),       // 2: splined.v1.EvaluateRequest
-	(*EvaluateResponse)(nil),      // 3: splined.v1.EvaluateResponse
-	(*GetRasterRequest)(nil),      // 4: splined.v1.GetRasterRequest
-	(*GetRasterResponse)(nil),     // 5: splined.v1.GetRasterResponse
-	(*GetPatchesRequest)(nil),     // 6: splined.v1.GetPatchesRequest
-	(*GetPatchesResponse)(nil),    // 7: splined.v1.GetPatchesResponse
-	(*Job)(nil),                   // 8: splined.v1.Job
-	(*RasterSpec)(nil),            // 9: splined.v1.RasterSpec
-	(*Grid)(nil),                  // 10: splined.v1.Grid
-	(*RasterBlock)(nil),           // 11: splined.v1.RasterBlock
-	(*Rect)(nil),                  // 12: splined.v1.Rect
-	(*Patches)(nil),               // 13: splined.v1.Patches
+	(*UploadSurfaceRequest)(nil),    // 0: splined.v1.UploadSurfaceRequest
+	(*UploadSurfaceResponse)(nil),   // 1: splined.v1.UploadSurfaceResponse
+	(*DownloadSurfaceRequest)(nil),  // 2: splined.v1.DownloadSurfaceRequest
+	(*DownloadSurfaceResponse)(nil), // 3: splined.v1.DownloadSurfaceResponse
+	(*GetSurfaceRequest)(nil),       // 4: splined.v1.GetSurfaceRequest
+	(*GetSurfaceResponse)(nil),      // 5: splined.v1.GetSurfaceResponse
+	(*ParseCrsRequest)(nil),         // 6: splined.v1.ParseCrsRequest
+	(*ParseCrsResponse)(nil),        // 7: splined.v1.ParseCrsResponse
+	(*EvaluateRequest)(nil),         // 8: splined.v1.EvaluateRequest
+	(*EvaluateResponse)(nil),        // 9: splined.v1.EvaluateResponse
+	(*GetRasterRequest)(nil),        // 10: splined.v1.GetRasterRequest
+	(*GetRasterResponse)(nil),       // 11: splined.v1.GetRasterResponse
+	(*GetPatchesRequest)(nil),       // 12: splined.v1.GetPatchesRequest
+	(*GetPatchesResponse)(nil),      // 13: splined.v1.GetPatchesResponse
+	(*Job)(nil),                     // 14: splined.v1.Job
+	(*Plan)(nil),                    // 15: splined.v1.Plan
+	(*Summary)(nil),                 // 16: splined.v1.Summary
+	(*Crs)(nil),                     // 17: splined.v1.Crs
+	(*RasterSpec)(nil),              // 18: splined.v1.RasterSpec
+	(*Grid)(nil),                    // 19: splined.v1.Grid
+	(*RasterBlock)(nil),             // 20: splined.v1.RasterBlock
+	(*Rect)(nil),                    // 21: splined.v1.Rect
+	(*Patches)(nil),                 // 22: splined.v1.Patches
 }
 var file_splined_v1_surface_proto_depIdxs = []int32{
-	8,  // 0: splined.v1.UploadSurfaceResponse.job:type_name -> splined.v1.Job
-	9,  // 1: splined.v1.GetRasterRequest.raster:type_name -> splined.v1.RasterSpec
-	10, // 2: splined.v1.GetRasterResponse.grid:type_name -> splined.v1.Grid
-	11, // 3: splined.v1.GetRasterResponse.block:type_name -> splined.v1.RasterBlock
-	12, // 4: splined.v1.GetPatchesRequest.window:type_name -> splined.v1.Rect
-	13, // 5: splined.v1.GetPatchesResponse.patches:type_name -> splined.v1.Patches
-	6,  // [6:6] is the sub-list for method output_type
-	6,  // [6:6] is the sub-list for method input_type
-	6,  // [6:6] is the sub-list for extension type_name
-	6,  // [6:6] is the sub-list for extension extendee
-	0,  // [0:6] is the sub-list for field type_name
+	14, // 0: splined.v1.UploadSurfaceResponse.job:type_name -> splined.v1.Job
+	15, // 1: splined.v1.GetSurfaceResponse.plan:type_name -> splined.v1.Plan
+	16, // 2: splined.v1.GetSurfaceResponse.summary:type_name -> splined.v1.Summary
+	17, // 3: splined.v1.ParseCrsResponse.crs:type_name -> splined.v1.Crs
+	18, // 4: splined.v1.GetRasterRequest.raster:type_name -> splined.v1.RasterSpec
+	19, // 5: splined.v1.GetRasterResponse.grid:type_name -> splined.v1.Grid
+	20, // 6: splined.v1.GetRasterResponse.block:type_name -> splined.v1.RasterBlock
+	21, // 7: splined.v1.GetPatchesRequest.window:type_name -> splined.v1.Rect
+	22, // 8: splined.v1.GetPatchesResponse.patches:type_name -> splined.v1.Patches
+	9,  // [9:9] is the sub-list for method output_type
+	9,  // [9:9] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_surface_proto_init() }
@@ -593,9 +914,11 @@ func file_splined_v1_surface_proto_init() {
 	if File_splined_v1_surface_proto != nil {
 		return
 	}
+	file_splined_v1_crs_proto_init()
+	file_splined_v1_fit_proto_init()
 	file_splined_v1_geometry_proto_init()
 	file_splined_v1_job_proto_init()
-	file_splined_v1_surface_proto_msgTypes[5].OneofWrappers = []any{
+	file_splined_v1_surface_proto_msgTypes[11].OneofWrappers = []any{
 		(*GetRasterResponse_Grid)(nil),
 		(*GetRasterResponse_Block)(nil),
 	}
@@ -605,7 +928,7 @@ func file_splined_v1_surface_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_surface_proto_rawDesc), len(file_splined_v1_surface_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

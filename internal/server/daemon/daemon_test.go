@@ -53,7 +53,7 @@ func TestOnlyLoopbackIsOpenWithoutProtection(t *testing.T) {
 			{settings{certificate: "c"}, true, false, true}, {settings{certificate: "c", clientCA: "a"}, false, false, true}, {insecure: true, open: true},
 		} {
 			c.listen = address
-			if _, err := c.address(c.token, c.insecure); (err == nil) != (loopback || c.open) || err != nil && !strings.Contains(err.Error(), "--insecure") {
+			if _, err := c.address("listen", c.listen, c.token, c.insecure); (err == nil) != (loopback || c.open) || err != nil && !strings.Contains(err.Error(), "--insecure") {
 				t.Errorf("%s with %+v: %v", address, c, err)
 			}
 		}

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
+	"os"
 
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
@@ -22,11 +24,14 @@ type connector func(ctx context.Context, config *server.Config) (release func(),
 
 // serve runs the server until ctx ends, and then drains it.
 func serve(ctx context.Context, p *process, s *settings, connect connector) error {
+	if s.private {
+		ctx = untilStdinEnds(ctx)
+	}
 	config, err := s.load(p)
 	if err != nil {
 		return err
 	}
-	address, err := s.address(config.Gate.Tokens() > 0, p.insecure)
+	address, err := s.address("listen", s.listen, config.Gate.Tokens() > 0, p.insecure)
 	if err != nil {
 		return err
 	}
@@ -59,8 +64,11 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
+	failed := make(chan error, 2)
+	if err := s.serveWeb(p, srv, config.Gate, failed); err != nil {
+		return err
+	}
 	p.log.Info("listening", "address", listener.Addr().String(), "version", version.String(), "tls", s.certificate != "", "tokens", config.Gate.Tokens(), "jobs", srv.Stats().Stored)
-	failed := make(chan error, 1)
 	go func() { failed <- srv.Serve(listener) }()
 	for ctx.Err() == nil {
 		select {
@@ -78,6 +86,37 @@ func serve(ctx context.Context, p *process, s *settings, connect connector) erro
 	defer cancel()
 	srv.Shutdown(deadline)
 	p.log.Info("stopped")
+	return nil
+}
+
+func untilStdinEnds(ctx context.Context) context.Context {
+	ctx, stop := context.WithCancel(ctx)
+	go func() {
+		_, _ = io.Copy(io.Discard, os.Stdin)
+		stop()
+	}()
+	return ctx
+}
+
+// serveWeb starts the listener of --http, if there is to be one.
+func (s *settings) serveWeb(p *process, srv *server.Server, gate *auth.Gate, failed chan<- error) error {
+	if s.http == "" {
+		return nil
+	}
+	address, err := s.address("http", s.http, gate.Tokens() > 0, p.insecure)
+	if err != nil {
+		return err
+	}
+	listener, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		return fmt.Errorf("--http: %w", err)
+	}
+	url := "http://" + listener.Addr().String()
+	if s.certificate != "" {
+		url = "https://" + listener.Addr().String()
+	}
+	p.log.Info("serving http", "url", url)
+	go func() { failed <- srv.ServeWeb(listener) }()
 	return nil
 }
 

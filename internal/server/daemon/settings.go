@@ -17,7 +17,8 @@ import (
 // settings are the server's own flags.
 type settings struct {
 	config                                server.Config
-	listen                                string
+	listen, http                          string
+	private                               bool
 	certificate, key, clientCA, tokenFile string
 	drainDelay, drainTimeout              time.Duration
 }
@@ -38,6 +39,8 @@ func (s *settings) addFlags(flags *pflag.FlagSet) {
 	s.config = server.Defaults()
 	c := &s.config
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:7447", "`address` of the gRPC API")
+	flags.StringVar(&s.http, "http", "", "`address` of the viewer and the GeoTIFFs of kept surfaces (default off)")
+	flags.BoolVar(&s.private, "stop-with-stdin", false, "stop when standard input is closed, as by the end of the program that started this one")
 	flags.StringVar(&c.DataDir, "data-dir", "", "`folder` in which jobs outlive a connection and a restart")
 	flags.DurationVar(&c.JobTTL, "job-ttl", c.JobTTL, "how long a job stays after its last use")
 	flags.DurationVar(&s.drainDelay, "drain-delay", 2*time.Second, "how long the listener stays open after SIGTERM, if health is being watched")
@@ -83,10 +86,10 @@ func (s *settings) load(p *process) (c server.Config, err error) {
 	return c, err
 }
 
-// address returns where to serve the API.
-func (s *settings) address(hasTokens, insecure bool) (*net.TCPAddr, error) {
+// address returns where to serve the API, or the viewer.
+func (s *settings) address(flag, text string, hasTokens, insecure bool) (*net.TCPAddr, error) {
 	protected := s.certificate != "" && (hasTokens || s.clientCA != "")
-	return resolve("listen", s.listen, protected || insecure, "use TLS (--tls-cert, --tls-key) and authentication (--token-file or --tls-client-ca)")
+	return resolve(flag, text, protected || insecure, "use TLS (--tls-cert, --tls-key) and authentication (--token-file or --tls-client-ca)")
 }
 
 // resolve returns the address of a flag, unless it would expose what is not protected. The
