@@ -31,7 +31,7 @@ var wanted = map[Want][]role{
 // synonyms lists each role's names in families, the preferred first. x and y must be of one family.
 var synonyms = map[role][]string{
 	roleX:     {"x", "easting east eastings rechtswert rechts ostwert ost oost este est leste", "longitude lon long lng longitud longitudine länge laenge lengte", "e"},
-	roleY:     {"y", "northing north northings hochwert hoch nordwert nord noord norte", "latitude lat latitud latitudine breite breedte", "n"},
+	roleY:     {"y", "northing north northings hochwert hoch nordwert nord noord norte", "latitude lat latitud latitudine breite breedte", "n"}, //nolint:misspell // Italian
 	roleZ:     {"z", "elevation elev ele el ortho orthometric", "height hgt ht höhe hoehe hoogte", "altitude alt cota altura altitud quota", "depth bathymetry", "level rl h"},
 	roleValue: {"value values val", "v f w"},
 	"dzdx":    {"dzdx dx zx fx gx"},
