@@ -22,6 +22,8 @@ type optionsSummary struct {
 	QuasiOperator string    `json:"quasi_operator,omitempty"`
 	MeshSize      []float64 `json:"mesh_size,omitempty"`
 	Gaps          string    `json:"gaps,omitempty"`
+	Fill          bool      `json:"fill,omitempty"`
+	Extend        float64   `json:"extend,omitempty"`
 	MaxEdge       float64   `json:"max_edge,omitempty"`
 	Duplicates    string    `json:"duplicates,omitempty"`
 }
@@ -29,7 +31,7 @@ type optionsSummary struct {
 func newOptionsSummary(o *pb.Options) optionsSummary {
 	s := optionsSummary{
 		Gradients: nameIfSet(o.GetGradients()), Overshoot: nameIfSet(o.GetOvershoot()), Parameters: o.GetParameters(),
-		Gaps:          nameIfSet(o.GetGaps()),
+		Gaps: nameIfSet(o.GetGaps()), Fill: o.GetFill(), Extend: o.GetExtend(),
 		QuasiOperator: nameIfSet(o.GetQuasiOperator()), MeshSize: o.GetMeshSize(), MaxEdge: o.GetMaxEdge(), Duplicates: nameIfSet(o.GetDuplicates()),
 	}
 	if e := o.GetEnergy(); e != nil {

@@ -10,6 +10,9 @@ import (
 
 // resolveGaps settles what depends on the kind of input. asked is the option as it was given.
 func resolveGaps(h *pb.FitHeader, asked pb.Gaps) error {
+	if h.Options.Fill || h.Options.Extend != 0 {
+		return fault.Invalidf("options", "`fill` and `extend` are not supported yet")
+	}
 	if h.RasterInput == nil || h.Options.Gaps != pb.Gaps_GAPS_SMOOTH {
 		return nil
 	}

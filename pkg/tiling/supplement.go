@@ -10,6 +10,8 @@ import (
 type Supplement interface {
 	// Spares reports whether a face of the source's own triangulation is sure to stay.
 	Spares(face int32) bool
+	// Seam reports whether a face of the supplemented mesh is no part of the result, and so needs no proof.
+	Seam(face int32) bool
 	// Conflict returns x, y and z of a point in the circle of a face of the supplemented mesh,
 	// if it can near anchor. That point becomes the mesh's next. Nil accepts the face.
 	Conflict(face int32, anchor geom.Point) ([]float64, error)

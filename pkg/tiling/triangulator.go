@@ -170,7 +170,7 @@ func (t *Triangulator) widenNear() {
 	copy(was, t.near)
 	t.near = append(t.near, was[len(t.near):]...)
 	for f := range m.Faces {
-		if c := &m.Faces[f].Corners; was[c[0]] || was[c[1]] || was[c[2]] {
+		if c := &m.Faces[f].Corners; t.proved[f] && (was[c[0]] || was[c[1]] || was[c[2]]) {
 			t.near[c[0]], t.near[c[1]], t.near[c[2]] = true, true, true
 		}
 	}
@@ -189,7 +189,7 @@ func (t *Triangulator) proveWanted(ctx context.Context, want func(face int32) (a
 		if t.proved[f] {
 			continue
 		}
-		if anchor, wanted := want(f); wanted {
+		if anchor, wanted := want(f); wanted && (t.supplement == nil || !t.supplement.Seam(f)) {
 			t.unproved = append(t.unproved, t.try(f, anchor)...)
 		} else {
 			later = append(later, f)

@@ -88,10 +88,10 @@ func (m *Mesher) Load(s *Survey, r geom.Rect, radius int) error {
 	return m.err
 }
 
-// Triangulate is that of tiling.Triangulator, for Filled. Its result may hold faces that are Void.
+// Triangulate is that of tiling.Triangulator, for Filled. Its mesh may hold faces that are Void.
 func (m *Mesher) Triangulate(ctx context.Context, s *Survey, r geom.Rect, radius int) ([]int32, error) {
-	// Whether a face stays depends on the stars of its corners.
-	if err := m.Load(s, r, radius+1); err != nil {
+	// Whether a face stays depends on the stars of its corners, and those are best proved by the quick pass.
+	if err := m.Load(s, r, radius+2); err != nil {
 		return nil, err
 	}
 	return m.Filled.Prove(ctx, r, radius)

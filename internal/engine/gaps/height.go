@@ -119,11 +119,11 @@ func (m *Mesher) clip(normal geom.Point, limit float64) {
 // These weigh the neighbours' slopes against their noise. They come from discs cut out of LiDAR and
 // multibeam surveys, from contours and from ship tracks; see the benchmark suite "gaps".
 const (
-	noiseWeight, bendWeight = 1.3, 0.003
+	noiseWeight, bendWeight = 1.3, 0.001
 	// roughGain makes up for slopes that a fit to rough ground gives too gentle.
 	roughGain = 1.2
-	// excess sets how far a height may leave the range of its neighbours'.
-	excess = 0.05
+	// Only what a bend has beyond so many times its noise may leave the range of the neighbours' heights.
+	certainty = 20
 )
 
 // heightAt returns the height of a point added at q, or false if none may be.
@@ -150,7 +150,7 @@ func (m *Mesher) heightAt(q geom.Point, owner *site) (float64, bool) {
 		shares[i].fit = fit
 		mean, low, high = mean+float64(s.weight*(s.height-base)), min(low, s.height-base), max(high, s.height-base)
 		shift, gradient = shift.Add(d.Scale(s.weight)), gradient.Add(fit.gradient.Scale(s.weight))
-		noise, roughness = noise+float64(s.weight*fit.noise*d.Norm()), roughness+float64(s.weight*fit.roughness)
+		noise, roughness = noise+float64(s.weight*fit.errorAt(d)), roughness+float64(s.weight*fit.roughness)
 	}
 	var rim normalEquations
 	for _, s := range shares {
@@ -162,7 +162,7 @@ func (m *Mesher) heightAt(q geom.Point, owner *site) (float64, bool) {
 	if noise > 0 {
 		_, relief, _ := rim.solve(0)
 		signal := max(relief, 0) + float64(bendWeight*bend*bend)
-		room = float64(excess * bend * bend / noise)
+		room = max(math.Abs(bend)-float64(certainty*noise), 0)
 		bend = float64(bend * (1 + float64(roughGain*roughness)) * signal / (signal + float64(noiseWeight*noise*noise)))
 	}
 	if m.survey.Confined {

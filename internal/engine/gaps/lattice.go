@@ -45,6 +45,11 @@ func (m *Mesher) offers(s *site) []offer {
 			return near < distance && distance <= far && distance >= clearance*spacing && s.owns(d)
 		}
 		sides = hull.appendSidesNear(sides[:0], geom.Bounds(s.place).Grow(far+step))
+		for _, side := range sides { // which spares an endless cell the coarse lattices
+			along := hull.corners[side+1].Sub(hull.corners[side])
+			m.clip(left(along).Scale(-1), hull.orient(side, s.place)+along.Norm()*step/16)
+		}
+		cell = cell.Intersect(geom.Bounds(m.polygons[0]...).Grow(spacing / 16))
 		box := cell.Intersect(geom.Rect{}.Grow(far))
 		low, high := s.place.Add(box.Min).Scale(1/step), s.place.Add(box.Max).Scale(1/step)
 		for x := math.Ceil(low.X); x <= high.X; x++ {

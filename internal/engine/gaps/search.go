@@ -1,6 +1,7 @@
 package gaps
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -21,7 +22,13 @@ func (m *Mesher) Conflict(face int32, anchor geom.Point) ([]float64, error) {
 			nearest = i
 		}
 	}
-	first := m.siteOf(m.Filled.Mesh().Faces[face].Corners[nearest])
+	var first *site
+	if v[nearest] != anchor { // Starting from a far corner would fill the whole way there.
+		first = m.siteNear(nearestOnSides(v, anchor))
+	}
+	if first == nil {
+		first = m.siteOf(m.Filled.Mesh().Faces[face].Corners[nearest])
+	}
 	if m.err != nil {
 		return nil, m.err
 	}
@@ -56,6 +63,38 @@ func (m *Mesher) Conflict(face int32, anchor geom.Point) ([]float64, error) {
 func (m *Mesher) take(from origin, p geom.Point, z float64) ([]float64, error) {
 	m.later, m.record = append(m.later, from), [3]float64{p.X, p.Y, z}
 	return m.record[:], m.err
+}
+
+// nearestOnSides returns a point near p on a side of a triangle, and well inside its circle.
+func nearestOnSides(v [3]geom.Point, p geom.Point) (best geom.Point) {
+	for i, a := range v {
+		b := v[(i+1)%3]
+		if q := a.Add(b.Sub(a).Scale(min(max(Along(a, b, p), 0.001), 0.999))); i == 0 || squared(q.Sub(p)) < squared(best.Sub(p)) {
+			best = q
+		}
+	}
+	return best
+}
+
+// siteNear returns the site in whose cell a point lies, or nil if that is outside the hull.
+func (m *Mesher) siteNear(p geom.Point) *site {
+	face, inside, err := m.data.Locate(m.survey.Hull.Nearest(p))
+	if !inside {
+		m.err = cmp.Or(m.err, err)
+		return nil
+	}
+	for e := mesh.EdgeOf(face, 0); ; {
+		s := m.site(e)
+		least := squared(s.place.Sub(p))
+		for _, k := range s.spokes {
+			if d := squared(m.data.Mesh().Points[m.data.Mesh().From(k.edge)].Sub(p)); d < least {
+				e, least = k.edge, d
+			}
+		}
+		if m.site(e) == s {
+			return s
+		}
+	}
 }
 
 // siteOf returns the site in whose cell a vertex of Filled lies.
@@ -103,10 +142,10 @@ func (d *disk) holds(p geom.Point) bool {
 func (d *disk) meets(p geom.Point, k *spoke) bool {
 	middle, along := p.Sub(d.corners[0]).Add(k.offset.Scale(0.5)), left(k.offset)
 	t := (d.pull.Dot(along)/(2*d.area) - middle.Dot(along)) / along.Dot(along)
-	if t < k.low {
-		t = k.low
-	} else if t > k.high {
-		t = k.high
+	if t < k.first {
+		t = k.first
+	} else if t > k.last {
+		t = k.last
 	}
 	q := middle.Add(along.Scale(t))
 	return d.area*q.Dot(q)-d.pull.Dot(q) <= d.doubt*(taxicab(middle)+taxicab(along)*(1+math.Abs(t)))

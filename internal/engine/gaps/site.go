@@ -34,6 +34,8 @@ type spoke struct {
 	edge      mesh.Edge
 	offset    geom.Point
 	low, high float64
+	// first and last bound the part of that which may be inside the hull.
+	first, last float64
 }
 
 func left(v geom.Point) geom.Point { return geom.Point{X: -v.Y, Y: v.X} }
@@ -111,7 +113,36 @@ func (m *Mesher) newSite(e mesh.Edge) *site {
 		const endless = 0x1p40
 		s.spokes[0].low, s.spokes[n-1].high = min(s.spokes[0].high, 0)-endless, max(s.spokes[n-1].low, 0)+endless
 	}
+	m.trimToHull(s)
 	return s
+}
+
+// trimToHull keeps the searches in a sliver's vast circle from following the hull on its outside.
+func (m *Mesher) trimToHull(s *site) {
+	const long = 2
+	hull, reach := m.survey.Hull, geom.EmptyRect()
+	for i := range s.spokes {
+		k := &s.spokes[i]
+		k.first, k.last = k.low, k.high
+		if k.low < -long || k.high > long {
+			reach = reach.Extend(s.place.Add(k.at(k.low))).Extend(s.place.Add(k.at(k.high)))
+		}
+	}
+	hull.sides.Search(reach, func(side int) bool {
+		along := hull.corners[side+1].Sub(hull.corners[side])
+		depth := hull.orient(side, s.place)
+		for i := range s.spokes {
+			k := &s.spokes[i]
+			// The depth inside the side is start + t·rate, with a margin for rounding.
+			start, rate := 1.01*depth+along.Cross(k.offset)/2+0.01*taxicab(along)*taxicab(k.offset), along.Dot(k.offset)
+			if rate > 0 {
+				k.first = max(k.first, -start/rate)
+			} else if rate < 0 {
+				k.last = min(k.last, -start/rate)
+			}
+		}
+		return true
+	})
 }
 
 // appendCell appends the corners of the site's Voronoi cell, measured from the site.

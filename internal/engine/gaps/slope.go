@@ -15,6 +15,16 @@ type slope struct {
 	roughness float64
 	// noise is what it leaves unexplained, as a slope: the RMS residual over the spacing.
 	noise float64
+	// spread is the mean of x², xy and y² over its points, in spacings.
+	spread [3]float64
+}
+
+// errorAt is about how far off the tangent plane is at an offset. That is more across a line of points, such as a ship's track.
+func (f *slope) errorAt(d geom.Point) float64 {
+	xx, xy, yy := f.spread[0], f.spread[1], f.spread[2]
+	area := max(float64(xx*yy)-float64(xy*xy), 1e-12)
+	across := d.Dot(geom.Point{X: geom.Point{X: yy, Y: -xy}.Dot(d), Y: geom.Point{X: -xy, Y: xx}.Dot(d)}) / area
+	return float64(f.noise * math.Sqrt(max(d.Dot(d), leastSpread*across)))
 }
 
 func (f *slope) curvature(d geom.Point) float64 {
@@ -24,6 +34,8 @@ func (f *slope) curvature(d geom.Point) float64 {
 const (
 	// width is where a neighbour's weight has fallen to a quarter, in spacings.
 	width = 0.4
+	// leastSpread is that of an even survey at its rim.
+	leastSpread = 0.1
 	// ridge damps the second-order terms on rough ground.
 	ridge = 0.01
 )
@@ -58,6 +70,8 @@ func (m *Mesher) fitSlope(s *site, others []*site) *slope {
 	c, offPlane, left := sums.solve(0)
 	if left > 1e-12*sums[5][5] {
 		fit.roughness, fit.noise = min(left/offPlane, 1), math.Sqrt(left/total)/spacing
+		mean := width * width / total
+		fit.spread = [3]float64{mean * sums[0][0], mean * sums[1][0], mean * sums[1][1]}
 		c, _, _ = sums.solve(ridge * fit.roughness)
 	}
 	fit.gradient = geom.Point{X: c[0], Y: c[1]}.Scale(unit)

@@ -54,7 +54,7 @@ func (t *rasterTerrain) Linear(ctx context.Context, at []geom.Point, beyond sche
 			continue
 		}
 		if heights[i], err = s.plane(ctx, inside); err == nil && math.IsNaN(heights[i]) && beyond == scheme.Extend {
-			heights[i], err = s.nearest(ctx, t.ground(inside.X, inside.Y))
+			heights[i], err = s.nearest(ctx, t.ground(inside.X, inside.Y), math.Inf(1))
 		}
 		if err != nil {
 			return err
@@ -118,9 +118,9 @@ func weigh(base, a, aWeight, b, bWeight float64) float64 {
 	return base + rise
 }
 
-// nearest returns the sample nearest to a ground point in a hole.
-func (s *rasterSampler) nearest(ctx context.Context, p geom.Point) (z float64, err error) {
-	least := math.Inf(1)
+// nearest returns the sample nearest to a ground point in a hole, or NaN if none is within reach.
+func (s *rasterSampler) nearest(ctx context.Context, p geom.Point, reach float64) (z float64, err error) {
+	z, least := math.NaN(), reach*reach
 	s.blocks().Nearest(p, func(_ geom.Rect, distance float64) bool { return distance < least && err == nil }, func(block int) {
 		var shore []geom.Point3
 		shore, err = s.shore(ctx, block)

@@ -49,7 +49,7 @@ var table = map[pb.Scheme]Entry{
 	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge gaps quasi_operator"},
 	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge gaps"},
 	pb.Scheme_SCHEME_LAGRANGE_TET:          {Scheme: tet.New(), options: "mesh_size", Volume: true},
-	pb.Scheme_SCHEME_HIERARCHY:             {Scheme: compress.New(), options: "tolerance max_edge", Compressed: true},
+	pb.Scheme_SCHEME_HIERARCHY:             {Scheme: compress.New(), options: "tolerance max_edge gaps", Compressed: true},
 }
 
 // Of returns the entry of the scheme that options name, or the zero Entry if there is none.
@@ -81,6 +81,9 @@ func (e Entry) ChoosesSites() bool {
 func (e Entry) TakesMesh() bool { return e.uses("mesh_size") }
 
 func (e Entry) uses(option string) bool {
+	if option == "fill" || option == "extend" {
+		return !e.Volume
+	}
 	if option == "smooth" || option == "smooth_auto" {
 		return !e.Compressed // which answers for every sample as it came
 	}

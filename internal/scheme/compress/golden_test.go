@@ -67,7 +67,7 @@ func (g golden) compress(t *testing.T) *enginetest.Result {
 		return g.raster.compress(t, g.tolerance)
 	}
 	compress.SetBlockPoints(t, 300)
-	return run(t, header(g.tolerance), enginetest.Points(g.points))
+	return run(t, engine.WithReleasedDefaults(header(g.tolerance)), enginetest.Points(g.points))
 }
 
 func (g golden) write(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/compress/entropy"
 	"github.com/splined/splined/internal/scheme/compress/sparse"
@@ -28,6 +29,7 @@ func planPoints(ctx context.Context, job *scheme.Job) (*scheme.Plan, error) {
 		return nil, err
 	}
 	planner := sparse.Planner{Terrain: terrain, Bound: bound, MaxEdge: job.Options.MaxEdge, BlockPoints: blockPoints, Each: job.Each}
+	planner.Fair = job.Options.Gaps == pb.Gaps_GAPS_SMOOTH
 	frame, err := planner.Plan(ctx)
 	if err != nil {
 		return nil, err
@@ -49,6 +51,7 @@ func pointFitter(job *scheme.Job, shared []byte) (scheme.Fitter, error) {
 		return nil, err
 	}
 	encoder := sparse.Encoder{Frame: frame, Terrain: job.Input.Terrain, Tolerance: job.Options.Tolerance, MaxEdge: job.Options.MaxEdge, BlockPoints: blockPoints}
+	encoder.Fair = job.Options.Gaps == pb.Gaps_GAPS_SMOOTH
 	return func(ctx context.Context, i int, _ *scheme.TIN) (tile.Tile, scheme.Stats, error) {
 		compact, block, stats, err := encoder.Encode(ctx, binary.AppendUvarint(nil, uint64(i)), i)
 		if err != nil {

@@ -43,6 +43,8 @@ type Encoder struct {
 	Frame              *Frame
 	Terrain            scheme.Terrain
 	Tolerance, MaxEdge float64
+	// Fair has the surface follow the first stage between the points at every level, not only at the coarse ones.
+	Fair bool
 	// BlockPoints is that of the Planner; it only sizes buffers.
 	BlockPoints int
 }
@@ -80,7 +82,12 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	}
 
 	guided := min(max(typicalLevel(len(points))-2, 2), 6)
-	if err := e.sample(ctx, work, b, guided); err != nil {
+	guides := b.coarseGuides(work.keys, guided)
+	work.guidance = nil
+	if e.Fair {
+		guides, work.guidance = b.appendFineGuides(guides, &work.sorter, f.bound, guided, typical, f.deepest-place.Level)
+	}
+	if err := e.sample(ctx, work, b, guides); err != nil {
 		return nil, nil, stats, err
 	}
 	work.sides = b.tree.sides
@@ -108,30 +115,22 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	return append(dst, data...), b, stats, nil
 }
 
-// sample makes live the points that can be fitted, and guides in the empty cells of level
-// guided, with their residuals against what the frame gives.
-func (e *Encoder) sample(ctx context.Context, work *workspace, b *Block, guided int) error {
+// sample makes live the points that can be fitted, and the guides, with their residuals against what the frame gives.
+func (e *Encoder) sample(ctx context.Context, work *workspace, b *Block, guides []guide) error {
 	origin, side, bound := b.Grid.Origin, b.Grid.ColumnStep.X, e.Frame.bound
-	occupied := make([]bool, 1<<(2*guided))
-	for _, key := range work.keys {
-		occupied[key>>(2*(quadtree.MaxLevel-guided))] = true
-	}
-	var at []geom.Point
-	for k := range occupied {
-		x, y := k&(1<<guided-1), k>>guided
-		p := origin.Add(geom.Point{X: float64(x) + 0.5, Y: float64(y) + 0.5}.Scale(side / float64(int(1)<<guided)))
-		if !occupied[spread(uint64(x))|spread(uint64(y))<<1] && b.Mask.Has(x<<b.MaskLevel>>guided, y<<b.MaskLevel>>guided) {
-			at = append(at, p)
-		}
-	}
 	chosen, points := work.unsorted[:0], work.points
 	eachFittable(points, bound, func(i int) { chosen = append(chosen, points[i]) })
-	firstGuide := len(chosen)
-	err := eachGuide(ctx, e.Terrain, at, func(p geom.Point, z float64) { chosen = append(chosen, geom.Point3{X: p.X, Y: p.Y, Z: z}) })
+	at, levels := make([]geom.Point, len(guides)), make([]uint8, len(chosen), len(chosen)+len(guides))
+	for k, g := range guides {
+		at[k] = g.place
+	}
+	err := eachGuide(ctx, e.Terrain, at, func(k int, z float64) {
+		chosen, levels = append(chosen, geom.Point3{X: at[k].X, Y: at[k].Y, Z: z}), append(levels, uint8(guides[k].level))
+	})
 	work.live = room(work.live, cap(chosen))
 	b.HeightsAt(chosen, func(i int, z float64) {
 		if p := chosen[i]; !math.IsNaN(z) {
-			work.live = append(work.live, sample{(p.X - origin.X) / side, (p.Y - origin.Y) / side, (p.Z - z) / bound, i >= firstGuide})
+			work.live = append(work.live, sample{(p.X - origin.X) / side, (p.Y - origin.Y) / side, (p.Z - z) / bound, levels[i]})
 		}
 	})
 	return err

@@ -11,9 +11,15 @@ type system struct {
 	byNode  []share
 	ends    []int32
 	symbols []int64
+	// squareCost is the cost of a residual's square at this level.
+	squareCost float32
 }
 
-type row struct{ residual, weight float32 }
+type row struct {
+	residual, weight float32
+	// soft marks a guide, which has no tolerance to keep.
+	soft bool
+}
 
 type entry struct {
 	node int32
@@ -47,8 +53,8 @@ func (s *system) reset(points, shares int) {
 }
 
 // addRow starts a point that stands for weight points.
-func (s *system) addRow(residual, weight float64) {
-	s.rows = append(s.rows, row{float32(residual), float32(weight)})
+func (s *system) addRow(residual, weight float64, soft bool) {
+	s.rows = append(s.rows, row{float32(residual), float32(weight), soft})
 }
 
 // add says how a node moves the last point.
@@ -56,13 +62,13 @@ func (s *system) add(node int32, amount float64) {
 	s.entries = append(s.entries, entry{node, share{int32(len(s.rows) - 1), float32(amount)}})
 }
 
-// pointCost is about the bits that finer levels will spend on a residual.
-func pointCost(r float32) float32 {
-	cost := float32(squareCost * r * r)
-	if over := abs32(r) - inside; over > 0 {
+// cost is about the bits that finer levels will spend on the row, if it has the residual r.
+func (s *system) cost(p row, r float32) float32 {
+	cost := float32(s.squareCost * r * r)
+	if over := abs32(r) - inside; over > 0 && !p.soft {
 		cost += outCost + float32(beyondCost*over)
 	}
-	return cost
+	return float32(p.weight * cost)
 }
 
 // inside leaves room for the rounding of float32.
@@ -112,12 +118,14 @@ func (s *system) improve(symbol *int64, shares []share, step float32) bool {
 	for _, share := range shares {
 		r := s.rows[share.row]
 		weight := float32(r.weight * share.amount)
-		if abs32(r.residual) > inside {
+		if abs32(r.residual) > inside && !r.soft {
 			weight = float32(weight * boost)
 		}
 		pull, stiffness = pull+float32(weight*r.residual), stiffness+float32(weight*share.amount)
-		reach += abs32(weight)
-		cost += float32(r.weight * pointCost(r.residual))
+		if !r.soft {
+			reach += abs32(weight)
+		}
+		cost += s.cost(r, r.residual)
 	}
 	// Points all round a node give a stiffness of over half its reach. Less means that they
 	// lie at its fringe, and a symbol that fits them would raise a hill where there are none.
@@ -135,7 +143,7 @@ func (s *system) improve(symbol *int64, shares []share, step float32) bool {
 		cost, move := costOf(*symbol+change), float32(change)*step
 		for _, share := range shares {
 			r := s.rows[share.row]
-			cost += float32(r.weight * pointCost(r.residual-float32(move*share.amount)))
+			cost += s.cost(r, r.residual-float32(move*share.amount))
 		}
 		if cost < least {
 			best, least = change, cost

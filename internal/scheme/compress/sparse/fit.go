@@ -11,6 +11,8 @@ import (
 type fitter struct {
 	sides
 	system
+	// guidance is nil if there are coarse guides only, which then count as points.
+	guidance *guidance
 	// live is the samples, in Z order, that finer levels may still move.
 	live []sample
 	// nodes are those around samples out of tolerance; numbers has their places there, plus one.
@@ -18,22 +20,30 @@ type fitter struct {
 	numbers table
 }
 
-// fit leaves the guides out beyond level guided, and gives up beyond deepest.
+// fit gives up beyond level deepest. Without guidance, it leaves the guides out beyond level guided.
 func (f *fitter) fit(ctx context.Context, guided, typical, deepest int) (field, error) {
 	var own field
-	total := len(f.live)
+	total := 0
+	for k := range f.live {
+		if !f.soft(&f.live[k]) {
+			total++
+		}
+	}
 	for l := 0; l <= deepest; l++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if l == guided+1 {
-			f.live = slices.DeleteFunc(f.live, isGuide)
+		if l > guided {
+			f.live = slices.DeleteFunc(f.live, func(s sample) bool { return s.guide > 0 && (f.guidance == nil || l > int(s.guide)+guideLevels) })
 		}
 		out := f.focus(l)
 		if out == 0 {
 			break
 		}
-		own = append(own, level{fineness: finenessAt(l, typical, 7*out > total)})
+		own, f.squareCost = append(own, level{fineness: finenessAt(l, typical, 7*out > total)}), squareCost
+		if f.guidance != nil && f.guidance.calm && l < typical {
+			own[l].fineness, f.squareCost = own[l].fineness+calmFineness, calmSquareCost
+		}
 		step := stepOf(own[l].fineness)
 		f.setUp(l)
 		for k, symbol := range f.solve(len(f.nodes), step) {
@@ -45,6 +55,9 @@ func (f *fitter) fit(ctx context.Context, guided, typical, deepest int) (field, 
 	}
 	return own.trimmed(), nil
 }
+
+// soft reports whether a sample has no tolerance to keep.
+func (f *fitter) soft(s *sample) bool { return s.guide > 0 && f.guidance != nil }
 
 // cellOf returns the cell of a level, with cells 0 to last−1, that holds s, and the place in it.
 func cellOf(s *sample, last int) (i, j int, x, y float64) {
@@ -77,7 +90,7 @@ func (f *fitter) focus(level int) int {
 	var near table
 	last, lastI, lastJ, out := 1<<level, -1, -1, 0
 	for k := range f.live {
-		if !f.live[k].out() {
+		if s := &f.live[k]; !s.out() || f.soft(s) && !f.guidance.binds(s, level) {
 			continue
 		}
 		out++
@@ -135,7 +148,14 @@ func (f *fitter) setUp(level int) {
 			_, _, x, y := cellOf(&samples[k], last)
 			var shares [16]float64
 			f.shares(&shares, i, j, last, x, y)
-			f.addRow(samples[k].residual, min(float64(stride), crowd))
+			soft, weight := f.soft(&samples[k]), min(float64(stride), crowd)
+			if soft {
+				weight *= f.guidance.weight(&samples[k], level)
+			}
+			if weight == 0 {
+				continue
+			}
+			f.addRow(samples[k].residual, weight, soft)
 			for m, place := range places[:n] {
 				f.add(numbers[m], shares[place])
 			}

@@ -17,6 +17,8 @@ type Planner struct {
 	Terrain scheme.Terrain
 	// Bound is the largest error allowed, and MaxEdge that of pb.Options.
 	Bound, MaxEdge float64
+	// Fair is that of Encoder.
+	Fair bool
 	// BlockPoints is the most points that a block should have.
 	BlockPoints int
 	// Each is that of scheme.Job.
@@ -46,7 +48,7 @@ func (p *Planner) Plan(ctx context.Context) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f, p.Each(ctx, len(f.seamOrder), func(ctx context.Context, i int) error { return f.fitSeam(ctx, p.Terrain, f.seamOrder[i]) })
+	return f, p.Each(ctx, len(f.seamOrder), func(ctx context.Context, i int) error { return f.fitSeam(ctx, p.Terrain, f.seamOrder[i], p.Fair) })
 }
 
 func newFrame(box geom.Box, bound float64) (*Frame, error) {

@@ -151,14 +151,11 @@ type sample struct {
 	u, v float64
 	// residual is in bounds.
 	residual float64
-	// guide marks a height taken from the first stage, where there are no points. Guides
-	// keep the coarse levels from swinging there, and bind no finer ones.
-	guide bool
+	// guide is 0 for a point. Otherwise the height is the first stage's, in an empty cell of that level.
+	guide uint8
 }
 
 func (s *sample) out() bool { return s.residual > 1 || s.residual < -1 }
-
-func isGuide(s sample) bool { return s.guide }
 
 // finenessAt chooses a level's step. It is finer where a node answers for many points, and
 // where few are out, since large steps would push others out. It is ever finer at depths

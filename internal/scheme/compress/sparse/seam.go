@@ -31,12 +31,12 @@ func (f *Frame) fitCorner(ctx context.Context, terrain scheme.Terrain, s spot) e
 	return nil
 }
 
-// guideLevel is the level of a seam whose cells get guides if they have no points.
+// guideLevel is the level of a seam whose cells, at the least, get guides if they have no points.
 const guideLevel = 4
 
 // strip returns the samples beside an edge, in order along it: u runs along it from 0 to 1,
 // and v across it. Their residuals are their heights.
-func (f *Frame) strip(ctx context.Context, terrain scheme.Terrain, e edge) ([]sample, error) {
+func (f *Frame) strip(ctx context.Context, terrain scheme.Terrain, e edge, fair bool) ([]sample, error) {
 	from, length := f.point(e.from), f.side(e.level)
 	along, across := geom.Point{X: float64(1 - e.axis), Y: float64(e.axis)}, geom.Point{X: float64(e.axis), Y: float64(1 - e.axis)}
 	reach := across.Scale(f.side(e.level + stripLevel))
@@ -46,28 +46,36 @@ func (f *Frame) strip(ctx context.Context, terrain scheme.Terrain, e edge) ([]sa
 	}
 	points := strip.points
 	samples := make([]sample, 0, len(points)+2<<guideLevel)
-	add := func(p geom.Point, z float64, guide bool) {
+	add := func(p geom.Point, z float64, guide uint8) {
 		samples = append(samples, sample{p.Sub(from).Dot(along) / length, p.Sub(from).Dot(across) / length, z, guide})
 	}
-	eachFittable(points, f.bound, func(i int) { add(points[i].XY(), points[i].Z, false) })
-	var counts [1<<guideLevel + 1]int
+	eachFittable(points, f.bound, func(i int) { add(points[i].XY(), points[i].Z, 0) })
+	level, near := guideLevel, 1.0
+	if fair { // No block can move a seam, so one that strays in a void leaves a trench.
+		level = max(level, min(typicalLevel(len(samples)<<(stripLevel-1))-1, f.deepest-e.level, 12))
+		near = 0.5 / float64(int(1)<<level)
+		reach = across.Scale(f.side(e.level+level) / 4)
+	}
+	occupied := make([]bool, 1<<level+1)
 	for _, s := range samples {
-		counts[int(s.u*(1<<guideLevel))]++
+		if math.Abs(s.v) <= near {
+			occupied[int(s.u*float64(int(1)<<level))] = true
+		}
 	}
 	var at []geom.Point
-	for k, count := range counts[:1<<guideLevel] {
-		if count == 0 {
-			middle := from.Add(along.Scale((float64(k) + 0.5) * f.side(e.level+guideLevel)))
+	for k := range 1 << level {
+		if !occupied[k] {
+			middle := from.Add(along.Scale((float64(k) + 0.5) * f.side(e.level+level)))
 			at = append(at, middle.Sub(reach), middle.Add(reach))
 		}
 	}
-	err := eachGuide(ctx, terrain, at, func(p geom.Point, z float64) { add(p, z, true) })
+	err := eachGuide(ctx, terrain, at, func(k int, z float64) { add(at[k], z, uint8(level)) })
 	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.u, b.u) })
 	return samples, err
 }
 
 // eachGuide yields the first stage's height at those of the places where it has one.
-func eachGuide(ctx context.Context, terrain scheme.Terrain, at []geom.Point, yield func(geom.Point, float64)) error {
+func eachGuide(ctx context.Context, terrain scheme.Terrain, at []geom.Point, yield func(k int, z float64)) error {
 	if len(at) == 0 {
 		return nil
 	}
@@ -77,7 +85,7 @@ func eachGuide(ctx context.Context, terrain scheme.Terrain, at []geom.Point, yie
 	}
 	for k, z := range heights {
 		if !math.IsNaN(z) {
-			yield(at[k], z)
+			yield(k, z)
 		}
 	}
 	return nil
@@ -97,8 +105,8 @@ func beside(a, b hierarchy.Node, t, v float64) float64 {
 
 // fitSeam fits a seam to the points that are too near it for a level of a block to move them:
 // those within a small part of a cell. It so stops by itself, unless points lie right on it.
-func (f *Frame) fitSeam(ctx context.Context, terrain scheme.Terrain, e edge) error {
-	samples, err := f.strip(ctx, terrain, e)
+func (f *Frame) fitSeam(ctx context.Context, terrain scheme.Terrain, e edge, fair bool) error {
+	samples, err := f.strip(ctx, terrain, e, fair)
 	if err != nil {
 		return err
 	}
@@ -109,10 +117,10 @@ func (f *Frame) fitSeam(ctx context.Context, terrain scheme.Terrain, e edge) err
 	}
 	// The strip holds a 32nd of the points of a square on the edge.
 	typical := typicalLevel(len(samples) << (stripLevel - 1))
-	result, solver := f.seams[e], new(system)
+	result, solver := f.seams[e], &system{squareCost: squareCost}
 	for l := 0; l <= min(f.deepest-e.level, typical+deeper+4) && len(samples) > 0; l++ {
 		last := float64(int(1) << l)
-		samples = slices.DeleteFunc(samples, func(s sample) bool { return math.Abs(s.v)*last > 0.5 || s.guide && l > guideLevel })
+		samples = slices.DeleteFunc(samples, func(s sample) bool { return math.Abs(s.v)*last > 0.5 || s.guide > 0 && l > int(s.guide) })
 		result.height = append(result.height, level{fineness: finenessAt(l, typical, false)})
 		result.slope = append(result.slope, level{fineness: 1})
 		result.fitLevel(solver, samples, l)
@@ -154,7 +162,7 @@ func (s *seam) fitLevel(solver *system, samples []sample, l int) {
 			d1 = 0
 		}
 		heights, slopes := [4]float64{-d0 / 2, z0 - d1/2, z1 + d0/2, d1 / 2}, [4]float64{1: 1 - t, 2: t}
-		solver.addRow(samples[k].residual, 1)
+		solver.addRow(samples[k].residual, 1, false)
 		for m := range heights {
 			if number := int32(numbers.get(i-1+m, 0)); number != 0 {
 				solver.add(2*number-2, heights[m])
