@@ -43,6 +43,9 @@ type Config struct {
 	Log *slog.Logger
 	// Observe, if set, is told of each call that ends.
 	Observe func(method string, code codes.Code, took time.Duration)
+
+	// private is set for a server that only its own process reaches.
+	private bool
 }
 
 // Defaults returns the settings of a server that is given none.
@@ -82,8 +85,13 @@ func (c Config) forJobs() jobs.Config {
 	if c.IdleTimeout > 0 {
 		linger = min(linger, c.IdleTimeout)
 	}
+	// Large requests have their eighth out of the tasks' half. The Go client sends none.
+	taskMemory := c.Memory / 2
+	if !c.private {
+		taskMemory -= c.Memory / 8
+	}
 	return jobs.Config{
-		Workers: c.Workers, Memory: c.Memory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
+		Workers: c.Workers, Memory: c.Memory, TaskMemory: taskMemory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
 		Limits: store.Limits{MaxPoints: c.MaxPoints, MaxRasterCells: c.MaxRasterCells, MaxMeshCells: c.MaxMeshCells},
 		TTL:    c.JobTTL, Linger: linger, Executor: cmp.Or[Executor](c.Executor, jobs.Local{}), Gate: c.Gate, Log: c.Log,
 	}

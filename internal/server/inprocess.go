@@ -17,7 +17,7 @@ import (
 // it has one user, it limits neither disk nor idle time unless told to.
 func InProcess(config Config) (conn *grpc.ClientConn, stop func(), err error) {
 	config.MaxDisk, config.IdleTimeout = cmp.Or(config.MaxDisk, math.MaxInt64), cmp.Or(config.IdleTimeout, -1)
-	config.MaxConnections = 2 // the second is for a reconnect
+	config.private, config.MaxConnections = true, 2 // the second is for a reconnect
 	s, err := New(config)
 	if err != nil {
 		return nil, nil, err

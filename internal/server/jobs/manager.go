@@ -30,11 +30,11 @@ import (
 
 // Config is server.Config with every default filled in, as far as it concerns jobs.
 type Config struct {
-	Workers                int
-	Memory, MaxDisk        int64
-	Limits                 store.Limits
-	MaxJobs, MaxStoredJobs int
-	DataDir                string
+	Workers                     int
+	Memory, TaskMemory, MaxDisk int64
+	Limits                      store.Limits
+	MaxJobs, MaxStoredJobs      int
+	DataDir                     string
 	// TTL is how long an unused job stays, and Linger how long its input stays loaded.
 	TTL, Linger time.Duration
 	Gate        *auth.Gate
@@ -45,7 +45,7 @@ type Config struct {
 // Manager has all the jobs of a server.
 type Manager struct {
 	config Config
-	// Half of the memory is the pool's. The other half is for input and for the library's tiles.
+	// The pool and Intake have half of the memory. The other half is for input and for the library's tiles.
 	pool        *parallel.Pool
 	library     *kept.Library
 	inputMemory *budget.Account
@@ -80,7 +80,7 @@ var ErrStopping = status.Error(codes.Unavailable, "the server is stopping")
 // New takes up the jobs of the data directory. The Manager must be closed.
 func New(config Config) (m *Manager, err error) {
 	m = &Manager{
-		config: config, pool: parallel.NewPool(config.Workers, config.Memory/2), jobs: map[string]*job{}, keyed: map[ownedKey]*job{},
+		config: config, pool: parallel.NewPool(config.Workers, config.TaskMemory), jobs: map[string]*job{}, keyed: map[ownedKey]*job{},
 		shares: map[string]usage{}, suspect: make(chan struct{}, 1),
 		inputMemory: &budget.Account{Limit: config.Memory / 2, Flag: "--memory", Over: fmt.Sprintf("meshes and values stay in memory, and would take more than half of %v", budget.Bytes(config.Memory))},
 	}

@@ -157,8 +157,10 @@ const loadedOverhead = 2 << 20
 func (j *job) space() store.Space {
 	m := j.manager
 	return store.Space{
-		Dir:    m.tempDir(),
-		Memory: func(bytes int64) bool { return m.inputMemory.Try(bytes, m.config.Memory/4-(m.loaded.Load()-1)*loadedOverhead) },
+		Dir: m.tempDir(),
+		Memory: func(bytes int64) bool {
+			return m.inputMemory.Try(bytes, m.config.Memory/4-(m.loaded.Load()-1)*loadedOverhead)
+		},
 		Disk: func(bytes int64) (err error) {
 			j.update(func() { err = j.takeDisk(bytes) })
 			return err
