@@ -90,6 +90,9 @@ func (a *app) gridSamples(ctx context.Context, r *gridRun, inputs []string) (*jo
 	if err := a.checkLike(&r.like, j.header.Crs); err != nil {
 		return nil, err
 	}
+	if err := a.narrow(ctx, j); err != nil {
+		return nil, err
+	}
 	out := a.rasterSink(r, func(spec *pb.RasterSpec, probe sink) error {
 		if j.samples != nil && !j.samples.Repeatable() {
 			return errOnSurface

@@ -70,7 +70,7 @@ func resolveInput(h *pb.FitHeader) error {
 		return fault.Invalidf("options.max_edge", "`max_edge` is for points and TINs: a raster marks its own holes")
 	}
 	h.RasterInput.SampleType = cmp.Or(h.RasterInput.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
-	return wire.CheckGrid("header.raster_input.grid", h.RasterInput.Grid)
+	return wire.CheckRasterInput(h.RasterInput, h.Output)
 }
 
 // resolveView settles what is to be shown of a surface, be it fitted now or stored.

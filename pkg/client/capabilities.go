@@ -18,7 +18,7 @@ func (c *Client) Capabilities(ctx context.Context) (*pb.GetCapabilitiesResponse,
 
 // lastReleasedField is the highest field that the first release knows in each message of settings.
 // It ignores the later ones in silence, where every other release refuses what it does not know.
-var lastReleasedField = map[protoreflect.Name]protoreflect.FieldNumber{"FitHeader": 9, "Options": 10, "RasterSpec": 6, "ListJobsRequest": 2}
+var lastReleasedField = map[protoreflect.Name]protoreflect.FieldNumber{"FitHeader": 9, "Options": 10, "RasterSpec": 6, "RasterInput": 2, "ListJobsRequest": 2}
 
 // harmlessFields may be ignored: they never change a result.
 var harmlessFields = map[protoreflect.FullName]bool{"splined.v1.FitHeader.point_filter": true}

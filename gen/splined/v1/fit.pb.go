@@ -141,7 +141,10 @@ type RasterInput struct {
 	// Where its cells lie.
 	Grid *Grid `protobuf:"bytes,1,opt,name=grid,proto3" json:"grid,omitempty"`
 	// Which field of Samples carries it.
-	SampleType    SampleType `protobuf:"varint,2,opt,name=sample_type,json=sampleType,proto3,enum=splined.v1.SampleType" json:"sample_type,omitempty"`
+	SampleType SampleType `protobuf:"varint,2,opt,name=sample_type,json=sampleType,proto3,enum=splined.v1.SampleType" json:"sample_type,omitempty"`
+	// For OUTPUT_RASTER: if set, only these cells are sent, row by row, and the others have no data.
+	// Their centres are those of the whole grid, bit for bit.
+	Window        *CellWindow `protobuf:"bytes,3,opt,name=window,proto3" json:"window,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -190,6 +193,86 @@ func (x *RasterInput) GetSampleType() SampleType {
 	return SampleType_SAMPLE_TYPE_UNSPECIFIED
 }
 
+func (x *RasterInput) GetWindow() *CellWindow {
+	if x != nil {
+		return x.Window
+	}
+	return nil
+}
+
+// A block of a raster's cells.
+type CellWindow struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its first column, from 0.
+	Column int64 `protobuf:"varint,1,opt,name=column,proto3" json:"column,omitempty"`
+	// Its first row, from 0.
+	Row int64 `protobuf:"varint,2,opt,name=row,proto3" json:"row,omitempty"`
+	// Cells in a row.
+	Columns int64 `protobuf:"varint,3,opt,name=columns,proto3" json:"columns,omitempty"`
+	// Cells in a column.
+	Rows          int64 `protobuf:"varint,4,opt,name=rows,proto3" json:"rows,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CellWindow) Reset() {
+	*x = CellWindow{}
+	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CellWindow) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CellWindow) ProtoMessage() {}
+
+func (x *CellWindow) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CellWindow.ProtoReflect.Descriptor instead.
+func (*CellWindow) Descriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *CellWindow) GetColumn() int64 {
+	if x != nil {
+		return x.Column
+	}
+	return 0
+}
+
+func (x *CellWindow) GetRow() int64 {
+	if x != nil {
+		return x.Row
+	}
+	return 0
+}
+
+func (x *CellWindow) GetColumns() int64 {
+	if x != nil {
+		return x.Columns
+	}
+	return 0
+}
+
+func (x *CellWindow) GetRows() int64 {
+	if x != nil {
+		return x.Rows
+	}
+	return 0
+}
+
 // Which points of LAS files were sent.
 type PointFilter struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -206,7 +289,7 @@ type PointFilter struct {
 
 func (x *PointFilter) Reset() {
 	*x = PointFilter{}
-	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	mi := &file_splined_v1_fit_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -218,7 +301,7 @@ func (x *PointFilter) String() string {
 func (*PointFilter) ProtoMessage() {}
 
 func (x *PointFilter) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[1]
+	mi := &file_splined_v1_fit_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -231,7 +314,7 @@ func (x *PointFilter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PointFilter.ProtoReflect.Descriptor instead.
 func (*PointFilter) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{1}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *PointFilter) GetClasses() []uint32 {
@@ -287,7 +370,7 @@ type FitHeader struct {
 
 func (x *FitHeader) Reset() {
 	*x = FitHeader{}
-	mi := &file_splined_v1_fit_proto_msgTypes[2]
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -299,7 +382,7 @@ func (x *FitHeader) String() string {
 func (*FitHeader) ProtoMessage() {}
 
 func (x *FitHeader) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[2]
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -312,7 +395,7 @@ func (x *FitHeader) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitHeader.ProtoReflect.Descriptor instead.
 func (*FitHeader) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *FitHeader) GetOptions() *Options {
@@ -405,7 +488,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -417,7 +500,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -430,7 +513,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Samples) GetFloat32Samples() []float32 {
@@ -458,7 +541,7 @@ type Values struct {
 
 func (x *Values) Reset() {
 	*x = Values{}
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -470,7 +553,7 @@ func (x *Values) String() string {
 func (*Values) ProtoMessage() {}
 
 func (x *Values) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -483,7 +566,7 @@ func (x *Values) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Values.ProtoReflect.Descriptor instead.
 func (*Values) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Values) GetValues() []float64 {
@@ -513,7 +596,7 @@ type Chunk struct {
 
 func (x *Chunk) Reset() {
 	*x = Chunk{}
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -525,7 +608,7 @@ func (x *Chunk) String() string {
 func (*Chunk) ProtoMessage() {}
 
 func (x *Chunk) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -538,7 +621,7 @@ func (x *Chunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
 func (*Chunk) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Chunk) GetData() isChunk_Data {
@@ -670,7 +753,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -682,7 +765,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -695,7 +778,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Plan) GetHeader() *FitHeader {
@@ -757,7 +840,7 @@ type Compact struct {
 
 func (x *Compact) Reset() {
 	*x = Compact{}
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -769,7 +852,7 @@ func (x *Compact) String() string {
 func (*Compact) ProtoMessage() {}
 
 func (x *Compact) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -782,7 +865,7 @@ func (x *Compact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Compact.ProtoReflect.Descriptor instead.
 func (*Compact) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Compact) GetRegion() *Rect {
@@ -835,7 +918,7 @@ type TilePart struct {
 
 func (x *TilePart) Reset() {
 	*x = TilePart{}
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -847,7 +930,7 @@ func (x *TilePart) String() string {
 func (*TilePart) ProtoMessage() {}
 
 func (x *TilePart) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -860,7 +943,7 @@ func (x *TilePart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TilePart.ProtoReflect.Descriptor instead.
 func (*TilePart) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *TilePart) GetTile() int64 {
@@ -967,7 +1050,7 @@ type ErrorSummary struct {
 
 func (x *ErrorSummary) Reset() {
 	*x = ErrorSummary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -979,7 +1062,7 @@ func (x *ErrorSummary) String() string {
 func (*ErrorSummary) ProtoMessage() {}
 
 func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -992,7 +1075,7 @@ func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ErrorSummary.ProtoReflect.Descriptor instead.
 func (*ErrorSummary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *ErrorSummary) GetSamples() int64 {
@@ -1031,7 +1114,7 @@ type HoldOutError struct {
 
 func (x *HoldOutError) Reset() {
 	*x = HoldOutError{}
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1043,7 +1126,7 @@ func (x *HoldOutError) String() string {
 func (*HoldOutError) ProtoMessage() {}
 
 func (x *HoldOutError) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1056,7 +1139,7 @@ func (x *HoldOutError) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HoldOutError.ProtoReflect.Descriptor instead.
 func (*HoldOutError) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *HoldOutError) GetRms() float64 {
@@ -1097,7 +1180,7 @@ type Smoothing struct {
 
 func (x *Smoothing) Reset() {
 	*x = Smoothing{}
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1109,7 +1192,7 @@ func (x *Smoothing) String() string {
 func (*Smoothing) ProtoMessage() {}
 
 func (x *Smoothing) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1122,7 +1205,7 @@ func (x *Smoothing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Smoothing.ProtoReflect.Descriptor instead.
 func (*Smoothing) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Smoothing) GetWidth() float64 {
@@ -1192,7 +1275,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[12]
+	mi := &file_splined_v1_fit_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1204,7 +1287,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[12]
+	mi := &file_splined_v1_fit_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1217,7 +1300,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{12}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Summary) GetSamples() int64 {
@@ -1330,11 +1413,18 @@ var File_splined_v1_fit_proto protoreflect.FileDescriptor
 const file_splined_v1_fit_proto_rawDesc = "" +
 	"\n" +
 	"\x14splined/v1/fit.proto\x12\n" +
-	"splined.v1\x1a\x14splined/v1/crs.proto\x1a\x19splined/v1/geometry.proto\x1a\x16splined/v1/lines.proto\x1a\x18splined/v1/options.proto\"l\n" +
+	"splined.v1\x1a\x14splined/v1/crs.proto\x1a\x19splined/v1/geometry.proto\x1a\x16splined/v1/lines.proto\x1a\x18splined/v1/options.proto\"\x9c\x01\n" +
 	"\vRasterInput\x12$\n" +
 	"\x04grid\x18\x01 \x01(\v2\x10.splined.v1.GridR\x04grid\x127\n" +
 	"\vsample_type\x18\x02 \x01(\x0e2\x16.splined.v1.SampleTypeR\n" +
-	"sampleType\"w\n" +
+	"sampleType\x12.\n" +
+	"\x06window\x18\x03 \x01(\v2\x16.splined.v1.CellWindowR\x06window\"d\n" +
+	"\n" +
+	"CellWindow\x12\x16\n" +
+	"\x06column\x18\x01 \x01(\x03R\x06column\x12\x10\n" +
+	"\x03row\x18\x02 \x01(\x03R\x03row\x12\x18\n" +
+	"\acolumns\x18\x03 \x01(\x03R\acolumns\x12\x12\n" +
+	"\x04rows\x18\x04 \x01(\x03R\x04rows\"w\n" +
 	"\vPointFilter\x12\x18\n" +
 	"\aclasses\x18\x01 \x03(\rR\aclasses\x12\x1f\n" +
 	"\vall_classes\x18\x02 \x01(\bR\n" +
@@ -1447,73 +1537,75 @@ func file_splined_v1_fit_proto_rawDescGZIP() []byte {
 }
 
 var file_splined_v1_fit_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_splined_v1_fit_proto_goTypes = []any{
 	(Output)(0),          // 0: splined.v1.Output
 	(Returns)(0),         // 1: splined.v1.Returns
 	(*RasterInput)(nil),  // 2: splined.v1.RasterInput
-	(*PointFilter)(nil),  // 3: splined.v1.PointFilter
-	(*FitHeader)(nil),    // 4: splined.v1.FitHeader
-	(*Samples)(nil),      // 5: splined.v1.Samples
-	(*Values)(nil),       // 6: splined.v1.Values
-	(*Chunk)(nil),        // 7: splined.v1.Chunk
-	(*Plan)(nil),         // 8: splined.v1.Plan
-	(*Compact)(nil),      // 9: splined.v1.Compact
-	(*TilePart)(nil),     // 10: splined.v1.TilePart
-	(*ErrorSummary)(nil), // 11: splined.v1.ErrorSummary
-	(*HoldOutError)(nil), // 12: splined.v1.HoldOutError
-	(*Smoothing)(nil),    // 13: splined.v1.Smoothing
-	(*Summary)(nil),      // 14: splined.v1.Summary
-	(*Grid)(nil),         // 15: splined.v1.Grid
-	(SampleType)(0),      // 16: splined.v1.SampleType
-	(*Options)(nil),      // 17: splined.v1.Options
-	(*RasterSpec)(nil),   // 18: splined.v1.RasterSpec
-	(*Rect)(nil),         // 19: splined.v1.Rect
-	(*Crs)(nil),          // 20: splined.v1.Crs
-	(LineKind)(0),        // 21: splined.v1.LineKind
-	(*Points)(nil),       // 22: splined.v1.Points
-	(*Mesh)(nil),         // 23: splined.v1.Mesh
-	(*Lines)(nil),        // 24: splined.v1.Lines
-	(*Patches)(nil),      // 25: splined.v1.Patches
-	(*RasterBlock)(nil),  // 26: splined.v1.RasterBlock
-	(*LinesSummary)(nil), // 27: splined.v1.LinesSummary
+	(*CellWindow)(nil),   // 3: splined.v1.CellWindow
+	(*PointFilter)(nil),  // 4: splined.v1.PointFilter
+	(*FitHeader)(nil),    // 5: splined.v1.FitHeader
+	(*Samples)(nil),      // 6: splined.v1.Samples
+	(*Values)(nil),       // 7: splined.v1.Values
+	(*Chunk)(nil),        // 8: splined.v1.Chunk
+	(*Plan)(nil),         // 9: splined.v1.Plan
+	(*Compact)(nil),      // 10: splined.v1.Compact
+	(*TilePart)(nil),     // 11: splined.v1.TilePart
+	(*ErrorSummary)(nil), // 12: splined.v1.ErrorSummary
+	(*HoldOutError)(nil), // 13: splined.v1.HoldOutError
+	(*Smoothing)(nil),    // 14: splined.v1.Smoothing
+	(*Summary)(nil),      // 15: splined.v1.Summary
+	(*Grid)(nil),         // 16: splined.v1.Grid
+	(SampleType)(0),      // 17: splined.v1.SampleType
+	(*Options)(nil),      // 18: splined.v1.Options
+	(*RasterSpec)(nil),   // 19: splined.v1.RasterSpec
+	(*Rect)(nil),         // 20: splined.v1.Rect
+	(*Crs)(nil),          // 21: splined.v1.Crs
+	(LineKind)(0),        // 22: splined.v1.LineKind
+	(*Points)(nil),       // 23: splined.v1.Points
+	(*Mesh)(nil),         // 24: splined.v1.Mesh
+	(*Lines)(nil),        // 25: splined.v1.Lines
+	(*Patches)(nil),      // 26: splined.v1.Patches
+	(*RasterBlock)(nil),  // 27: splined.v1.RasterBlock
+	(*LinesSummary)(nil), // 28: splined.v1.LinesSummary
 }
 var file_splined_v1_fit_proto_depIdxs = []int32{
-	15, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
-	16, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
-	1,  // 2: splined.v1.PointFilter.returns:type_name -> splined.v1.Returns
-	17, // 3: splined.v1.FitHeader.options:type_name -> splined.v1.Options
-	0,  // 4: splined.v1.FitHeader.output:type_name -> splined.v1.Output
-	18, // 5: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
-	19, // 6: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
-	20, // 7: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
-	2,  // 8: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
-	3,  // 9: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
-	21, // 10: splined.v1.FitHeader.lines:type_name -> splined.v1.LineKind
-	22, // 11: splined.v1.Chunk.points:type_name -> splined.v1.Points
-	5,  // 12: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
-	23, // 13: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
-	23, // 14: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
-	6,  // 15: splined.v1.Chunk.values:type_name -> splined.v1.Values
-	24, // 16: splined.v1.Chunk.lines:type_name -> splined.v1.Lines
-	4,  // 17: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
-	19, // 18: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
-	15, // 19: splined.v1.Plan.grid:type_name -> splined.v1.Grid
-	19, // 20: splined.v1.Compact.region:type_name -> splined.v1.Rect
-	25, // 21: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
-	9,  // 22: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
-	26, // 23: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
-	22, // 24: splined.v1.TilePart.sites:type_name -> splined.v1.Points
-	12, // 25: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
-	12, // 26: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
-	11, // 27: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
-	13, // 28: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
-	27, // 29: splined.v1.Summary.lines:type_name -> splined.v1.LinesSummary
-	30, // [30:30] is the sub-list for method output_type
-	30, // [30:30] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	16, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
+	17, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
+	3,  // 2: splined.v1.RasterInput.window:type_name -> splined.v1.CellWindow
+	1,  // 3: splined.v1.PointFilter.returns:type_name -> splined.v1.Returns
+	18, // 4: splined.v1.FitHeader.options:type_name -> splined.v1.Options
+	0,  // 5: splined.v1.FitHeader.output:type_name -> splined.v1.Output
+	19, // 6: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
+	20, // 7: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
+	21, // 8: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
+	2,  // 9: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
+	4,  // 10: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
+	22, // 11: splined.v1.FitHeader.lines:type_name -> splined.v1.LineKind
+	23, // 12: splined.v1.Chunk.points:type_name -> splined.v1.Points
+	6,  // 13: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
+	24, // 14: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
+	24, // 15: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
+	7,  // 16: splined.v1.Chunk.values:type_name -> splined.v1.Values
+	25, // 17: splined.v1.Chunk.lines:type_name -> splined.v1.Lines
+	5,  // 18: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
+	20, // 19: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
+	16, // 20: splined.v1.Plan.grid:type_name -> splined.v1.Grid
+	20, // 21: splined.v1.Compact.region:type_name -> splined.v1.Rect
+	26, // 22: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
+	10, // 23: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
+	27, // 24: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
+	23, // 25: splined.v1.TilePart.sites:type_name -> splined.v1.Points
+	13, // 26: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
+	13, // 27: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
+	12, // 28: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
+	14, // 29: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
+	28, // 30: splined.v1.Summary.lines:type_name -> splined.v1.LinesSummary
+	31, // [31:31] is the sub-list for method output_type
+	31, // [31:31] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_fit_proto_init() }
@@ -1525,7 +1617,7 @@ func file_splined_v1_fit_proto_init() {
 	file_splined_v1_geometry_proto_init()
 	file_splined_v1_lines_proto_init()
 	file_splined_v1_options_proto_init()
-	file_splined_v1_fit_proto_msgTypes[5].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[6].OneofWrappers = []any{
 		(*Chunk_Points)(nil),
 		(*Chunk_Samples)(nil),
 		(*Chunk_Tin)(nil),
@@ -1533,7 +1625,7 @@ func file_splined_v1_fit_proto_init() {
 		(*Chunk_Values)(nil),
 		(*Chunk_Lines)(nil),
 	}
-	file_splined_v1_fit_proto_msgTypes[8].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[9].OneofWrappers = []any{
 		(*TilePart_Patches)(nil),
 		(*TilePart_Compact)(nil),
 		(*TilePart_Block)(nil),
@@ -1545,7 +1637,7 @@ func file_splined_v1_fit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_fit_proto_rawDesc), len(file_splined_v1_fit_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   13,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

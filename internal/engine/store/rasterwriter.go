@@ -45,7 +45,7 @@ type rasterWriter interface {
 }
 
 func newRasterWriter(input *pb.RasterInput, out *spool, limit int64) (rasterWriter, error) {
-	grid := wire.Grid(input.Grid)
+	grid := wire.SentGrid(input)
 	if int64(grid.Rows) > limit/int64(grid.Columns) {
 		return nil, fault.Exhaustedf("--max-raster-cells", "a raster of %d × %d cells is over the limit of %d", grid.Columns, grid.Rows, limit)
 	}

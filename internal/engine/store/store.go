@@ -195,7 +195,7 @@ func Open(header *pb.FitHeader, m *Manifest, data io.ReaderAt) (input *scheme.In
 	case Cloud:
 		input.Cloud = cloud{m.Count, data}
 	case Raster:
-		input.Terrain = newRasterTerrain(m, data, wire.Grid(header.RasterInput.Grid), header.RasterInput.SampleType)
+		input.Terrain = newRasterTerrain(m, data, wire.SentGrid(header.RasterInput), header.RasterInput.SampleType)
 	case TIN:
 		input.Terrain, err = newTINTerrain(m, header.Options.MaxEdge)
 	}

@@ -188,7 +188,11 @@ func (s *Set) RasterInput() *pb.RasterInput {
 	if s.Kind != Raster {
 		return nil
 	}
-	return &pb.RasterInput{Grid: wire.FromGrid(s.Grid), SampleType: s.SampleType}
+	raster := &pb.RasterInput{Grid: wire.FromGrid(s.Grid), SampleType: s.SampleType}
+	if w := s.window; w != s.Grid.Whole() {
+		raster.Window = &pb.CellWindow{Column: int64(w.Column), Row: int64(w.Row), Columns: int64(w.Columns), Rows: int64(w.Rows)}
+	}
+	return raster
 }
 
 // Done returns how far the reading has come, from 0 to 1. Any goroutine may call it.

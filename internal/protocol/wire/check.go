@@ -94,3 +94,17 @@ func CheckGrid(path string, g *pb.Grid) error {
 	}
 	return nil
 }
+
+// CheckRasterInput checks the grid of an input raster, and its window. A stored surface has none, since it keeps the input's grid.
+func CheckRasterInput(input *pb.RasterInput, output pb.Output) error {
+	const path = "header.raster_input"
+	switch err, w, g := CheckGrid(path+".grid", input.Grid), input.Window, input.Grid; {
+	case err != nil || w == nil:
+		return err
+	case output != pb.Output_OUTPUT_RASTER:
+		return fault.Invalidf(path+".window", "a part of an input raster gives only a raster")
+	case min(w.Column, w.Row) < 0 || min(w.Columns, w.Rows) < 1 || w.Columns > g.Columns-w.Column || w.Rows > g.Rows-w.Row:
+		return fault.Invalidf(path+".window", "%d × %d cells from column %d, row %d are not within the raster's %d × %d", w.Columns, w.Rows, w.Column, w.Row, g.Columns, g.Rows)
+	}
+	return nil
+}

@@ -55,6 +55,14 @@ func Part(g geom.Grid, w geom.Window) geom.Grid {
 	return g
 }
 
+// SentGrid returns the grid of the cells that are sent of an input raster.
+func SentGrid(input *pb.RasterInput) geom.Grid {
+	if w := input.GetWindow(); w != nil {
+		return Part(Grid(input.Grid), geom.Window{Column: int(w.Column), Row: int(w.Row), Columns: int(w.Columns), Rows: int(w.Rows)})
+	}
+	return Grid(input.GetGrid())
+}
+
 // Window returns the cells of a block.
 func Window(b *pb.RasterBlock) geom.Window {
 	return geom.Window{Column: int(b.GetColumn()), Row: int(b.GetRow()), Columns: int(b.GetColumns()), Rows: int(b.GetRows())}

@@ -9,11 +9,11 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
-const gzipMagic = "\x1f\x8b"
+const gzipMagic, gzipHead = "\x1f\x8b", 4
 
 // startsGzip also asks for deflate and no unknown flag, since an SRTM tile may start with any two bytes.
 func startsGzip(r io.ReaderAt) bool {
-	var head [4]byte
+	var head [gzipHead]byte
 	n, _ := r.ReadAt(head[:], 0)
 	return n == len(head) && string(head[:3]) == gzipMagic+"\x08" && head[3] < 0x20
 }

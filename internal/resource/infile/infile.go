@@ -9,6 +9,8 @@
 package infile
 
 import (
+	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -64,9 +66,13 @@ func Open(name string) (*File, error) {
 	return f, nil
 }
 
-func unpack(packed io.Reader) (*File, error) {
-	content, err := Gunzip(packed)
-	if err != nil {
+func unpack(packed io.Reader) (_ *File, err error) {
+	content := bufio.NewReader(packed)
+	head, err := content.Peek(gzipHead)
+	if startsGzip(bytes.NewReader(head)) {
+		content, err = Gunzip(content)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	file, err := scratch.Create("")
