@@ -182,10 +182,14 @@ func (d *blockDecoder) open(section io.Reader) (err error) {
 	if d.codec == stored {
 		return nil
 	}
-	if d.buffered == nil {
-		d.buffered = bufio.NewReaderSize(section, 64<<10)
+	// Deflate is quickest straight from memory.
+	if _, inMemory := section.(*bytes.Reader); !inMemory || d.codec != deflate {
+		if d.buffered == nil {
+			d.buffered = bufio.NewReaderSize(section, 64<<10)
+		}
+		d.buffered.Reset(section)
+		section = d.buffered
 	}
-	d.buffered.Reset(section)
 	switch d.codec {
 	case lzw:
 		if d.lzw == nil {
@@ -197,8 +201,8 @@ func (d *blockDecoder) open(section io.Reader) (err error) {
 		d.stream = &packBitsReader{source: d.buffered}
 	case deflate:
 		if resetter, ok := d.zlib.(zlib.Resetter); ok {
-			err = resetter.Reset(d.buffered, nil)
-		} else if reader, failed := zlib.NewReader(d.buffered); failed == nil {
+			err = resetter.Reset(section, nil)
+		} else if reader, failed := zlib.NewReader(section); failed == nil {
 			d.zlib = reader
 		} else {
 			err = failed

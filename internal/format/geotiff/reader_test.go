@@ -204,7 +204,7 @@ func FuzzOpen(f *testing.F) {
 	f.Add(craft(lzwStrip, short(tagCompression, compressionLZW), short(tagPredictor, predictorHorizontal), short(tagSampleFormat, formatSigned)))
 	f.Add(craft("\xfe\x07\x00\x09", short(tagCompression, compressionPackBits), short(tagSamplesPerPixel, 1), long(tagRowsPerStrip, 2),
 		text(tagGDALMetadata, `<GDALMetadata><Item sample="0" role="scale">2</Item></GDALMetadata>`)))
-	for codec := range None + 1 {
+	for codec := range LERC + 1 {
 		f.Add(rt.Bytes(f, write(f, rt.Hills(rt.NorthUp(5, 4)), Options{Compression: codec, CRS: &pb.Crs{Epsg: 2154}}, limits{classicBytes: int64(codec) << 20}, 0)))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {

@@ -31,7 +31,7 @@ type extreme struct {
 func (e *extreme) see(v float64, f File, stored float64) {
 	switch {
 	case v < e.first:
-		*e = extreme{first: v, second: e.first, file: f.Name(), stored: stored}
+		*e = extreme{first: v, second: e.first, file: f.Path, stored: stored}
 	case v > e.first && v < e.second:
 		e.second = v
 	}
@@ -67,25 +67,40 @@ func (s *Set) screened(f File, heights []float64, scale, offset float64) {
 		}
 	}
 	low, high := &s.screen.low, &s.screen.high
-	above, below := low.second, -high.second
-	for _, v := range heights {
-		if v < above && v != low.first || v > below && v != -high.first {
-			stored := (v - offset) / scale
-			if scale != 1 || offset != 0 {
-				stored = float64(float32(stored))
-			}
-			low.see(v, f, stored)
-			high.see(-v, f, stored)
-			above, below = low.second, -high.second
+	for {
+		at := firstNew(heights, low.first, low.second, -high.second, -high.first)
+		if at < 0 {
+			return
+		}
+		v := heights[at]
+		stored := v
+		if scale != 1 || offset != 0 {
+			stored = float64(float32((v - offset) / scale))
+		}
+		low.see(v, f, stored)
+		high.see(-v, f, stored)
+		heights = heights[at+1:]
+	}
+}
+
+// firstNew finds a height that changes the two lowest or the two highest so far. It sees every sample,
+// and is kept apart so that its loop stays in registers.
+//
+//go:noinline
+func firstNew(heights []float64, lowest, low, high, highest float64) int {
+	for i, v := range heights {
+		if v < low && v != lowest || v > high && v != highest {
+			return i
 		}
 	}
+	return -1
 }
 
 // noticeUndeclared ends a reading.
 func (s *Set) noticeUndeclared() {
 	for _, e := range []*extreme{&s.screen.low, &s.screen.high} {
 		if e.suspect() {
-			s.notice("%s: the value %s is taken for a height, though programs write it for no data; if that is meant, give --nodata %[2]s", e.file, shortest(e.stored))
+			s.notice("%s: the value %s is taken for a height, though programs write it for no data; if that is meant, give --nodata %[2]s", File{Path: e.file}.Name(), shortest(e.stored))
 		}
 	}
 	s.screen = newScreen()

@@ -27,7 +27,7 @@ func NoDataOf(v float64) NoData {
 func (n NoData) None() bool { return math.IsNaN(n.low) }
 
 // Has reports whether v is no data.
-func (n NoData) Has(v float64) bool { return n.low <= v && v <= n.high }
+func (n NoData) Has(v float64) bool { return v <= n.high && v >= n.low }
 
 // Scaled returns the heights that the values become as scale·value + offset.
 func (n NoData) Scaled(scale, offset float64) NoData {
