@@ -39,6 +39,7 @@ func (a *app) rasterSink(r *gridRun, repaint func(*pb.RasterSpec, sink) error) *
 }
 
 func (s *rasterSink) start(plan *pb.Plan) (err error) {
+	s.plan = plan
 	grid, spec, system := wire.Grid(plan.Grid), plan.GetHeader().GetRaster(), plan.GetHeader().GetCrs()
 	var writer source.RasterWriter
 	switch path := s.output.path; s.output.extension() {
@@ -53,7 +54,7 @@ func (s *rasterSink) start(plan *pb.Plan) (err error) {
 		})
 	}
 	if err == nil {
-		s.plan, s.writer, s.summary = plan, writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
+		s.writer, s.summary = writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
 	}
 	return err
 }
