@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"github.com/splined/splined/internal/format/textenc"
 )
 
 const bufferBytes = 128 << 10
@@ -20,7 +22,14 @@ type scanner struct {
 }
 
 func newScanner(text io.Reader) (*scanner, error) {
-	s := &scanner{text: text, buffer: make([]byte, bufferBytes), line: 1}
+	room := int64(bufferBytes)
+	if file, ok := text.(*textenc.File); ok {
+		// A mosaic may have thousands of tiny tiles. No byte becomes more than three of UTF-8.
+		if size, gzipped := file.Size(); size > 0 && !gzipped {
+			room = min(room, 3*size+1)
+		}
+	}
+	s := &scanner{text: text, buffer: make([]byte, room), line: 1}
 	for _, c := range []byte(" \t\n\v\f;\"\x1a") {
 		s.separates[c] = true
 	}
