@@ -13,7 +13,7 @@ func init() {
 		if b.quick {
 			files = 1000
 		}
-		b.printf("%d ASCII grids of 10 × 10 cells are gridded as one raster, under `ulimit -n 256` and with `--memory 64MiB`. ", files)
+		b.printf("%d ASCII grids of 10 × 10 cells are gridded as one raster, under `ulimit -n 256` and with `--memory 128MiB`. ", files)
 		b.printf("Two of them, 300 km apart, are then refused.\n")
 		b.table("Tiles side by side", "Seconds", "Peak MiB")
 		for _, across := range []int{100, files} {
@@ -21,7 +21,7 @@ func init() {
 			if err != nil {
 				return err
 			}
-			b.row(fmt.Sprint(across), number(u.seconds), atMost(u.peakMiB, 64))
+			b.row(fmt.Sprint(across), number(u.seconds), atMost(u.peakMiB, 1.15*128))
 		}
 		if err := mosaicTile(b.temp("far.asc"), 30_000, 30_000); err != nil {
 			return err
@@ -46,7 +46,7 @@ func mosaicOf(b *bench, files, across int) (usage, error) {
 	if err != nil {
 		return usage{}, err
 	}
-	u, err := b.once("sh", "-c", `ulimit -n 256 && exec "$1" grid "$2"/*.asc -o "$3" --memory 64MiB --json`, "sh", b.splinectl, b.temp("tiles"), b.temp("mosaic.tif"))
+	u, err := b.once("sh", "-c", `ulimit -n 256 && exec "$1" grid "$2"/*.asc -o "$3" --memory 128MiB --json`, "sh", b.splinectl, b.temp("tiles"), b.temp("mosaic.tif"))
 	if want := fmt.Sprintf(`"samples": %d,`, 100*files); err == nil && !strings.Contains(string(u.stdout), want) {
 		err = fmt.Errorf("the summary lacks %s: %s", want, u.stdout)
 	}

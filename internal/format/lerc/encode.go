@@ -110,7 +110,7 @@ func (e *encoder) square(place byte, values []float64) {
 		e.values(low)
 		e.out = appendList(e.out, multiples[:len(values)], uint32(largest))
 	default:
-		e.out = append(e.out, place|rawSquare)
+		e.out = append(e.out, place) // rawSquare adds no bit
 		e.values(values...)
 	}
 }

@@ -33,6 +33,8 @@ func TestEveryKindOfJobGivesTheBitsOfOneProcess(t *testing.T) {
 	}
 	samples[1000] = math.NaN()
 	rasterInput, raster := enginetest.Raster(grid, samples)
+	part := &pb.RasterInput{Grid: wire.FromGrid(grid), SampleType: rasterInput.SampleType, Window: &pb.CellWindow{Column: 70, Row: 9, Columns: 300, Rows: 20}}
+	part.Grid.Columns, part.Grid.Rows = 400, 40
 	square := &mesh.Cells{Shape: mesh.Triangle, Corners: []int32{0, 1, 2, 0, 2, 3}, Vertices: []geom.Point3{{Z: math.Copysign(0, -1)}, {X: 1}, {X: 1, Y: 1, Z: 1}, {Y: 1}}}
 	tin := &pb.Chunk{Data: &pb.Chunk_Tin{Tin: wire.MeshPieces(square)[0]}}
 	cloud := enginetest.Points(tetkit.Scatter(1, 300, geom.Point3{}, geom.Point3{X: 1, Y: 1, Z: 1}))
@@ -50,6 +52,7 @@ func TestEveryKindOfJobGivesTheBitsOfOneProcess(t *testing.T) {
 		"a DEM":             {&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 1}}, lakes, 0},
 		"a result of 16 MB": {&pb.FitHeader{TilePoints: 1 << 16}, terrain("uniform", 21000), 0},
 		"a raster":          {&pb.FitHeader{RasterInput: rasterInput, Output: compact}, raster, 0},
+		"part of a raster":  {&pb.FitHeader{RasterInput: part, Output: pb.Output_OUTPUT_RASTER}, raster, 0},
 		"a TIN":             {&pb.FitHeader{Output: compact}, tin, 0},
 		"quadrangles":       {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_QUAD, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
 		"quasi":             {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_QUASI, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
