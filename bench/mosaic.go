@@ -47,7 +47,7 @@ func mosaicOf(b *bench, files, across int) (usage, error) {
 		return usage{}, err
 	}
 	u, err := b.once("sh", "-c", `ulimit -n 256 && exec "$1" grid "$2"/*.asc -o "$3" --memory 128MiB --json`, "sh", b.splinectl, b.temp("tiles"), b.temp("mosaic.tif"))
-	if want := fmt.Sprintf(`"samples": %d,`, 100*files); err == nil && !strings.Contains(string(u.stdout), want) {
+	if want := fmt.Sprintf(`"samples":%d,`, 100*files); err == nil && !strings.Contains(string(u.stdout), want) {
 		err = fmt.Errorf("the summary lacks %s: %s", want, u.stdout)
 	}
 	return u, err

@@ -126,7 +126,7 @@ func refuseOtherFormats(head []byte) error {
 	case bytes.IndexByte(head[:min(len(head), 4096)], 0) < 0:
 		return nil
 	case bytes.HasPrefix(head, []byte("LASF")):
-		return errors.New("this is LAS or LAZ, which is read only from a file of its own, without gzip")
+		return errors.New("this is LAS or LAZ, which is read from a file, not from a pipe")
 	}
 	return errors.New("this is not text: it holds zero bytes")
 }
