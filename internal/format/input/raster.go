@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/splined/splined/internal/format/asciigrid"
 	"github.com/splined/splined/internal/format/geotiff"
@@ -208,17 +209,24 @@ func (c cellCentres) Remarks() []string {
 
 func (c cellCentres) Read(ctx context.Context, yield func(*source.Batch) error) error {
 	grid := c.Grid()
+	across := make([]geom.Point, grid.Columns)
+	for column := range across {
+		across[column] = grid.ColumnStep.Scale(float64(grid.ColumnOffset+column) + 0.5)
+	}
 	var b source.Batch
 	return eachRows(ctx, c.Raster, func(row int, samples []float64) error {
-		b.X, b.Y, b.Z = b.X[:0], b.Y[:0], b.Z[:0]
+		sized := func(column []float64) []float64 { return slices.Grow(column[:0], len(samples))[:len(samples)] }
+		xs, ys, zs, n := sized(b.X), sized(b.Y), sized(b.Z), 0
 		for ; len(samples) > 0; row, samples = row+1, samples[grid.Columns:] {
+			down := grid.RowStep.Scale(float64(grid.RowOffset+row) + 0.5)
 			for column, z := range samples[:grid.Columns] {
 				if !math.IsNaN(z) {
-					p := grid.Centre(column, row)
-					b.X, b.Y, b.Z = append(b.X, p.X), append(b.Y, p.Y), append(b.Z, z)
+					p := grid.Origin.Add(across[column].Add(down)) // as Centre adds them
+					xs[n], ys[n], zs[n], n = p.X, p.Y, z, n+1
 				}
 			}
 		}
+		b.X, b.Y, b.Z = xs[:n], ys[:n], zs[:n]
 		b.Done = float64(row) / float64(grid.Rows)
 		if len(b.X) == 0 {
 			return nil
