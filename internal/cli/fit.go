@@ -55,6 +55,7 @@ func compressCommand(a *app) *cobra.Command {
 
 func (r *fitRun) registerOutput(a *app, c *cobra.Command) {
 	r.output.register(c, "the .spl `file` to write", ".spl")
+	r.lines.registerBoundary(c)
 	boundsFlag(c, &r.window, "keep only the surface in this window")
 	a.jsonFlag(c)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -18,6 +19,7 @@ type fitFlags struct {
 	options      pb.Options
 	energy       pb.EnergyOptions
 	mesh, values string
+	lines        lineFlags
 	tilePoints   int64
 	// shaping names the flags that decide the surface.
 	shaping []string
@@ -49,6 +51,7 @@ func (f *fitFlags) registerSchemes(c *cobra.Command) {
 	enumFlag(c, &o.Gradients, "gradients", "where derivatives come from: %s (default quadratic)", valuesOf[pb.Gradients]())
 	enumFlag(c, &o.Overshoot, "overshoot", "leaving the range of the nearby data: %s; forbid needs powell-sabin (default limit)", valuesOf[pb.Overshoot]())
 	smoothFlag(c, o)
+	f.lines.register(c)
 	enumFlag(c, &f.energy.Element, "energy-element", "whose bending energy is least: %s (default: the nearest to the scheme)",
 		[]pb.Scheme{pb.Scheme_SCHEME_CLOUGH_TOCHER, pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC, pb.Scheme_SCHEME_POWELL_SABIN, pb.Scheme_SCHEME_QUINTIC})
 	optionalFlag(c, &f.energy.Q, "energy-q", "De Marchi's q for energy-weighted, from 0 to 1 (default 0.5)")
@@ -71,10 +74,10 @@ func (f *fitFlags) header(output pb.Output) *pb.FitHeader {
 	if proto.Size(&f.energy) > 0 {
 		options.Energy = proto.CloneOf(&f.energy)
 	}
-	return &pb.FitHeader{Options: options, Output: output, TilePoints: f.tilePoints}
+	return &pb.FitHeader{Options: options, Output: output, TilePoints: f.tilePoints, Lines: f.lines.kinds()}
 }
 
 // files lists all that a job reads.
 func (f *fitFlags) files(inputs []string) []string {
-	return append([]string{f.mesh, f.values}, inputs...)
+	return slices.Concat([]string{f.mesh, f.values}, f.lines.paths[:], inputs)
 }

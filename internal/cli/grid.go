@@ -41,6 +41,7 @@ func gridCommand(a *app) *cobra.Command {
 	enumFlag(c, &r.spec.SampleType, "type", "%s (default float32; float64 to restore a compressed float64 raster)", valuesOf[pb.SampleType]())
 	r.codec.register(c)
 	r.like.register(c)
+	r.lines.registerBoundary(c)
 	a.jsonFlag(c)
 	r.fitFlags.register(c, true)
 	return c
@@ -68,7 +69,7 @@ func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, 
 	if !fitted {
 		return a.gridSamples(c.Context(), r, inputs)
 	}
-	if err := r.output.require(inputs...); err != nil {
+	if err := r.output.require(r.files(inputs)...); err != nil {
 		return nil, err
 	}
 	s, err := a.openStored(inputs[0], r.coarsen)
@@ -125,6 +126,9 @@ func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
 
 func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummary, error) {
 	if err := s.assume(r.input.CRS); err != nil {
+		return nil, err
+	}
+	if err := a.limitRaster(ctx, &r.lines, s, &r.spec); err != nil {
 		return nil, err
 	}
 	if err := render.CheckSpec(&r.spec, s.surface.Scheme.Volume); err != nil {

@@ -27,6 +27,7 @@ type job struct {
 	samples *input.Set
 	mesh    *mesh.Cells
 	values  []float64
+	lines   []*pb.Chunk
 	// names are the inputs, for errors from the server, which knows no files.
 	names []string
 }
@@ -35,6 +36,9 @@ type job struct {
 func (f *fitFlags) check(header *pb.FitHeader, inputs []string) error {
 	resolved, err := resolve(header)
 	if err != nil {
+		return err
+	}
+	if err := f.lines.check(); err != nil {
 		return err
 	}
 	entry := catalog.Of(resolved.Options)
@@ -92,8 +96,11 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 			err = fmt.Errorf("%s has no values", f.values)
 		}
 	}
+	if err != nil {
+		return nil, err
+	}
 	if len(inputs) == 0 {
-		return j, err
+		return j, a.openLines(ctx, &f.lines, j)
 	}
 	flags := f.input
 	flags.Duplicates = header.Options.Duplicates
@@ -106,6 +113,10 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 		a.notice(j.samples.Name() + " seems to be in longitude and latitude; --crs EPSG:4326 would say so, and make slopes right")
 	}
 	if _, err := resolve(header); err != nil { // some options do not go with a raster
+		j.close()
+		return nil, err
+	}
+	if err := a.openLines(ctx, &f.lines, j); err != nil {
 		j.close()
 		return nil, err
 	}
@@ -143,6 +154,9 @@ func (j *job) send(ctx context.Context, send func(*pb.Chunk) error) error {
 				return err
 			}
 		}
+	}
+	if err := client.Chunks(j.lines...)(ctx, send); err != nil {
+		return err
 	}
 	switch {
 	case j.values != nil:

@@ -60,6 +60,7 @@ type fitSummary struct {
 	SizeRatio float64           `json:"size_ratio,omitempty"`
 	Error     *errorSummary     `json:"error,omitempty"`
 	Smoothing *smoothingSummary `json:"smoothing,omitempty"`
+	Lines     *linesSummary     `json:"lines,omitempty"`
 	*compressionSummary
 	Warnings []string `json:"warnings"`
 }
@@ -82,6 +83,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 		Added: summary.Added, Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
 	}
 	s.Smoothing = newSmoothingSummary(options, summary.Smoothing)
+	s.Lines = newLinesSummary(plan.GetHeader().GetLines(), summary.Lines)
 	if s.Values > 0 {
 		s.SizeRatio = float64(s.Samples) / float64(s.Values)
 	}
@@ -125,6 +127,7 @@ func (s *fitSummary) describe(t *table) {
 	s.CRS.describe(t)
 	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
 	t.addCount("added", s.Added, "points in gaps")
+	s.Lines.describe(t)
 	t.addCount("fallbacks", s.Fallbacks, "vertices took a simpler estimate")
 	if s.Values > 0 && s.compressionSummary == nil {
 		t.add("values", "%s, a size ratio of %.3g", grouped(s.Values), s.SizeRatio)

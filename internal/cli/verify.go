@@ -29,7 +29,7 @@ func verifyCommand(a *app) *cobra.Command {
 		Use:   "verify surface.spl [INPUT...]",
 		Short: "Check a surface's checksums and C1 joins, and its error at the inputs",
 		Long: `Check a surface's checksums and C1 joins, and report its bending energy and its error at the inputs.
-It fails for damage, for a step or a crease, and for a compressed surface that breaks its tolerance.`,
+It fails for damage, for a step, a crack, or a crease that no line explains, and for a compressed surface that breaks its tolerance.`,
 		Example: "  splinectl verify dem.spl dem.tif -o error.png",
 		Args:    takes(1, -1, "a .spl file, and then any input files"),
 		RunE: func(c *cobra.Command, args []string) error {
@@ -73,7 +73,7 @@ func (a *app) verify(ctx context.Context, r *verifyRun, path string, inputs []st
 		defer set.Close()
 	}
 	shape, err := verify.Patches(ctx, s.surface, verify.Options{
-		Creased: s.surface.Scheme.Creased, Pool: a.pool(), TileMemory: verifyTileMemory,
+		Creased: s.surface.Scheme.Creased, Convex: s.convex(), Pool: a.pool(), TileMemory: verifyTileMemory,
 		Progress: func(done float64) { a.progress.show("joins", done) },
 	})
 	if err != nil {
@@ -89,6 +89,13 @@ func (a *app) verify(ctx context.Context, r *verifyRun, path string, inputs []st
 	}
 	summary.OK, summary.Seconds = len(summary.Failures) == 0, a.seconds()
 	return summary, nil
+}
+
+// convex reports whether the surface is known to cover the hull of its points and lines.
+// Only a summary of lines tells that it was made from points, and not from a TIN with holes.
+func (s *stored) convex() bool {
+	h := s.header
+	return s.Summary.Lines != nil && s.surface.Scheme.TakesLines(pb.LineKind_LINE_KIND_SOFT_LINES) && h.Options.MaxEdge == 0 && h.Options.Extend == 0 && h.Window == nil
 }
 
 // openSamplesOf reads the columns that the fit read, so that the same files give the same

@@ -31,15 +31,20 @@ type verifySummary struct {
 }
 
 type joinsSummary struct {
-	Continuity      string  `json:"continuity"`
-	Count           int64   `json:"count"`
-	Slivers         int64   `json:"slivers"`
-	Broken          int64   `json:"broken"`
+	Continuity string `json:"continuity"`
+	Count      int64  `json:"count"`
+	Slivers    int64  `json:"slivers"`
+	Broken     int64  `json:"broken"`
+	// Creases are jumps in gradient along break lines and shores, and Cracks are sides that lack a neighbour inside the surface.
+	Creases         int64   `json:"creases"`
+	Cracks          int64   `json:"cracks"`
 	MaxValueJump    float64 `json:"max_value_jump"`
 	MaxGradientJump float64 `json:"max_gradient_jump"`
 	// Worst is the largest ratio of a jump to what rounding explains. Above 1 a join is broken.
 	Worst    float64 `json:"worst"`
 	Boundary float64 `json:"boundary"`
+	// OnPolygons is the part of Boundary that lies along the polygons of --boundary.
+	OnPolygons float64 `json:"on_polygons"`
 }
 
 type checkedError struct {
@@ -54,7 +59,7 @@ func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
 	v := &verifySummary{
 		File: s.path, Failures: []string{}, Scheme: wire.Name(options.Scheme), Tiles: s.Plan.Tiles, Patches: shape.Patches,
 		Tolerance: options.Tolerance, Exceptions: len(shape.Exceptions), units: unitsOf(s.header.Crs),
-		Joins: joinsSummary{"C1", joins.Count, joins.Slivers, joins.Broken, joins.ValueJump, joins.GradientJump, min(joins.Worst.Excess, math.MaxFloat64), joins.Boundary},
+		Joins: joinsSummary{"C1", joins.Count, joins.Slivers, joins.Broken, joins.Creases, shape.Rim.Cracks, joins.ValueJump, joins.GradientJump, min(joins.Worst.Excess, math.MaxFloat64), joins.Boundary, shape.Rim.OnBoundary},
 	}
 	if catalog.Of(options).Creased {
 		v.Joins.Continuity = "C0"
@@ -68,6 +73,9 @@ func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
 		}
 		v.failf("%s joins are not %s: at %s the %s jumps by %.3g, where rounding explains %.3g",
 			grouped(joins.Broken), v.Joins.Continuity, s.describePlace(worst.At), what, worst.Size, worst.Allowed)
+	}
+	if rim := shape.Rim; rim.Cracks > 0 {
+		v.failf("it has cracks: %s sides have no neighbour, and lie on neither its hull nor its boundary; the first is at %s", grouped(rim.Cracks), s.describePlace(geom.Point3{X: rim.FirstCrack.X, Y: rim.FirstCrack.Y}))
 	}
 	return v
 }
@@ -109,6 +117,10 @@ func (v *verifySummary) describe(t *table) {
 		t.add("jumps", "at most %.3g in value, %.3g in gradient", j.MaxValueJump, j.MaxGradientJump)
 	} else {
 		t.add("jumps", "at most %.3g in value", j.MaxValueJump)
+	}
+	t.addCount("creases", j.Creases, "of them are only C0, at break lines and shores")
+	if j.OnPolygons > 0 {
+		t.add("boundary", "%s of the surface's edge lies along it", measure("%.6g", j.OnPolygons, t.units.Length))
 	}
 	t.addCount("slivers", j.Slivers, "joins are beside patches so thin that more is allowed for rounding")
 	if v.Energy != nil {

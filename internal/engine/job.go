@@ -45,6 +45,7 @@ type Job struct {
 	config Config
 	entry  catalog.Entry
 	input  *store.Builder
+	lines  lineCollector
 	// received is the size of the chunks so far, in bytes.
 	received int
 }
@@ -98,6 +99,9 @@ func (j *Job) Add(chunk *pb.Chunk) error {
 		return fault.Invalidf("chunk", "a job for interpolation points takes only a mesh")
 	}
 	j.received += proto.Size(chunk)
+	if lines := chunk.GetLines(); lines != nil {
+		return j.lines.add(j.Header, lines)
+	}
 	return j.input.Add(chunk)
 }
 
@@ -110,6 +114,9 @@ type Work struct {
 	MaxMeshCells int64
 	// Smoothing is nil unless the options ask for it.
 	Smoothing *pb.Smoothing
+	// Boundary is nil unless the job has one, and Lines unless it has points and any kind of lines.
+	Boundary *pb.Features
+	Lines    *pb.LinesSummary
 }
 
 // Finish ends the input and plans the tiles.
@@ -129,6 +136,9 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 		return nil, fault.Invalidf("chunk.mesh", "interpolation points need a mesh, and none came")
 	case manifest.Kind == store.Nothing && !sites:
 		return nil, fault.Invalidf("chunk", "no points: the input is empty")
+	}
+	if err := j.finishLines(ctx, each, work); err != nil {
+		return nil, err
 	}
 	job, err := work.schemeJob(data)
 	if err != nil {

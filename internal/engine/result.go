@@ -46,7 +46,7 @@ func (r *Result) Plan() *pb.Plan {
 }
 
 // Shared returns the pieces of the bytes that compact tiles share.
-func (r *Result) Shared() [][]byte { return sharedPieces(r.Work.Header, r.Work.Plan.Shared) }
+func (r *Result) Shared() [][]byte { return sharedPieces(r.Work.Header, r.Work.shared()) }
 
 func sharedPieces(h *pb.FitHeader, shared []byte) [][]byte {
 	if h.Output != pb.Output_OUTPUT_COMPACT {
@@ -94,7 +94,7 @@ func (r *Result) Summary(totals Totals) *pb.Summary {
 		Triangulated: totals.Triangulated, Fallbacks: totals.Fallbacks, Values: totals.Values, Exceptions: totals.Exceptions,
 		Patches: totals.Patches, Added: totals.Added, Warnings: slices.Concat(m.Warnings, plan.Warnings),
 	}
-	summary.Smoothing = r.Work.Smoothing
+	summary.Smoothing, summary.Lines = r.Work.Smoothing, r.Work.Lines
 	if totals.Measured > 0 {
 		summary.Error = &pb.ErrorSummary{Samples: totals.Measured, Max: totals.MaxError, Rms: math.Sqrt(totals.SquaredError / float64(totals.Measured))}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
+	"github.com/splined/splined/internal/scheme/lines/boundary"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/pkg/core/geom"
@@ -31,6 +32,7 @@ type Runner struct {
 	work     *Work
 	terrain  scheme.Terrain
 	estimate scheme.Fitter
+	limits   limits
 	// output is nil if the job asks for sites.
 	output *output
 	sites  []geom.Point3
@@ -58,7 +60,11 @@ func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err
 	if r.estimate, err = entry.Fitter(ctx, job, work.Plan); err != nil {
 		return nil, err
 	}
+	if r.limits, err = newLimits(work); err != nil {
+		return nil, err
+	}
 	layout := surface.NewLayout(work.Plan.Regions, work.Plan.Exclusive)
+	layout.Boundary = r.limits.surface
 	r.output = newOutput(h, surface.New(h, layout, r.sharedTile, h.Memory/4), work.Frame)
 	return r, nil
 }
@@ -89,6 +95,9 @@ func (r *Runner) Run(ctx context.Context, task int, send func(*pb.TilePart) erro
 
 // fitAndPaint is the way of tile i from the stored input to the client.
 func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter) error {
+	if r.limits.exclude(r.work.Plan.Regions[i]) {
+		return r.output.paint(ctx, task, boundary.Outside, parts)
+	}
 	tin, err := r.loadAndTriangulate(ctx, i)
 	if err != nil {
 		return err
@@ -98,7 +107,7 @@ func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter
 		return err
 	}
 	parts.totals.Stats = stats
-	return r.output.paint(ctx, task, fitted, parts)
+	return r.output.paint(ctx, task, r.limits.apply(fitted), parts)
 }
 
 // loadAndTriangulate is one step because the triangles decide which points of the halo are loaded.
@@ -113,10 +122,13 @@ func (r *Runner) loadAndTriangulate(ctx context.Context, i int) (*scheme.TIN, er
 
 // sharedTile fits a tile that several tasks need. It is not counted, since no one task could answer for it.
 func (r *Runner) sharedTile(ctx context.Context, i int) (tile.Tile, error) {
+	if r.limits.exclude(r.work.Plan.Regions[i]) {
+		return boundary.Outside, nil
+	}
 	tin, err := r.loadAndTriangulate(ctx, i)
 	if err != nil {
 		return nil, err
 	}
 	fitted, _, err := r.estimate(ctx, i, tin)
-	return fitted, err
+	return r.limits.apply(fitted), err
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
-	"github.com/splined/splined/internal/scheme/smoothing"
 )
 
 func smooths(o *pb.Options) bool { return o.Smooth != 0 || o.SmoothAuto }
@@ -65,7 +64,7 @@ func (w *Work) smoothed(raw *scheme.Job) (*scheme.Job, error) {
 		job.Options.Smooth, job.Options.SmoothAuto = w.Smoothing.GetWidth(), false
 	}
 	if points, ok := input.Terrain.(store.Scattered); ok && job.Options.Smooth != 0 {
-		source, err := smoothing.New(points, job.Options.Smooth, job.Memory/16)
+		source, err := points.Smoothed(points, job.Options.Smooth, job.Memory/16)
 		if err != nil {
 			return nil, err
 		}

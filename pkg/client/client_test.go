@@ -35,6 +35,7 @@ func TestPiecesAreSmallAndJoinToTheChunk(t *testing.T) {
 		{Data: &pb.Chunk_Samples{Samples: &pb.Samples{Float64Samples: long}}},
 		{Data: &pb.Chunk_Values{Values: &pb.Values{Values: long}}},
 		{Data: &pb.Chunk_Tin{Tin: mesh}}, {Data: &pb.Chunk_Mesh{Mesh: mesh}}, {},
+		Lines(pb.LineKind_LINE_KIND_WATER, &pb.Features{Numbers: []int64{1, 2}, Names: []string{"a", ""}, PathCounts: []uint32{1, 0}, VertexCounts: []uint32{70001}, X: long, Y: long}),
 	} {
 		joined := new(pb.Chunk)
 		err := split(chunk, func(piece *pb.Chunk) error {

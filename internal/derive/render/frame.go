@@ -36,6 +36,8 @@ func CheckSpec(spec *pb.RasterSpec, volume bool) error {
 		return fault.Invalidf("raster.slice_z", "a raster of a volume needs the z of its `slice_z`, and that of a surface takes none")
 	case volume && spec.Layer > pb.Layer_LAYER_HEIGHT:
 		return fault.Invalidf("raster.layer", "a slice of a volume has no %s", wire.Name(spec.Layer))
+	case volume && spec.Boundary != nil:
+		return fault.Invalidf("raster.boundary", "a slice of a volume cannot take `boundary`")
 	case spec.GetGrid() != nil:
 		return wire.CheckGrid("raster.grid", spec.Grid)
 	}

@@ -27,7 +27,7 @@ func terrainTrial(ctx context.Context, job *scheme.Job) (*trial, error) {
 	return &trial{firstWidth, 4, func(ctx context.Context, width float64) (_ []float64, err error) {
 		var source tiling.Source = rest
 		if width > 0 {
-			if source, err = smoothing.New(rest, width, job.Memory/8); err != nil {
+			if source, err = points.Smoothed(rest, width, job.Memory/8); err != nil {
 				return nil, err
 			}
 		}

@@ -173,18 +173,23 @@ func (s *cellSorter) buildCell(_ context.Context, number int) (err error) {
 		masks[i/tiling.RunLength] |= 1 << (i % tiling.RunLength)
 	}
 	scratch.places = placesOf(scratch.places, scratch.out, stride)
-	runs := make([]geom.Rect, 0, cell.runs())
-	for run := range slices.Chunk(scratch.places, tiling.RunLength) {
-		runs = append(runs, geom.Bounds(run...))
-		cell.Bounds = cell.Bounds.Union(runs[len(runs)-1])
-	}
 	s.hulls[number] = hullOf(scratch.out, stride, scratch.places)
 
-	size := 40*int64(len(runs)) + 8*int64(len(scratch.out)+len(scratch.originals))
+	size := 40*int64(cell.runs()) + 8*int64(len(scratch.out)+len(scratch.originals))
 	cell.Offset = s.size.Add(size) - size
-	offset := cell.Offset
-	for _, part := range [][]byte{bytesOf(runs), bytesOf(masks), bytesOf(scratch.out), bytesOf(scratch.originals)} {
-		if err := s.out.writeAt(part, offset); err != nil {
+	return cell.write(s.out, scratch.places, masks, scratch.out, scratch.originals)
+}
+
+// write stores a cell at its offset, and sets its bounds.
+func (c *Cell) write(out *spool, places []geom.Point, masks []uint64, points, originals []float64) error {
+	runs, offset := make([]geom.Rect, 0, c.runs()), c.Offset
+	c.Bounds = geom.EmptyRect()
+	for run := range slices.Chunk(places, tiling.RunLength) {
+		runs = append(runs, geom.Bounds(run...))
+		c.Bounds = c.Bounds.Union(runs[len(runs)-1])
+	}
+	for _, part := range [][]byte{bytesOf(runs), bytesOf(masks), bytesOf(points), bytesOf(originals)} {
+		if err := out.writeAt(part, offset); err != nil {
 			return err
 		}
 		offset += int64(len(part))

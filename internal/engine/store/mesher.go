@@ -2,10 +2,12 @@ package store
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/splined/splined/internal/engine/gaps"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/lines"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 	"github.com/splined/splined/pkg/tiling"
@@ -16,6 +18,7 @@ type mesher struct {
 	*tiling.Triangulator
 	terrain *pointTerrain
 	fair    gaps.Mesher
+	lines   lines.Constrainer
 }
 
 var spareMeshers = sync.Pool{New: func() any { return new(mesher) }}
@@ -43,26 +46,50 @@ func (m *mesher) void(face int32) bool {
 	if m.terrain.fair {
 		return m.fair.Void(face)
 	}
-	return tooLong(m.Mesh().Vertices(face), m.terrain.maxEdge)
+	return m.terrain.removes(m.Mesh().Vertices(face))
 }
 
 func (t *pointTerrain) Triangulate(ctx context.Context, r geom.Rect, radius int) (tin *scheme.TIN, err error) {
-	m, voids := t.newMesher(), t.maxEdge > 0
+	m := t.newMesher()
 	tin = &scheme.TIN{Mesh: m.Mesh(), Release: m.release}
 	if t.fair {
 		tin.Faces, err = m.fair.Triangulate(ctx, &t.survey, r, radius)
-		tin.Added, voids = m.fair.Added(), m.fair.HasVoids()
 	} else {
 		tin.Faces, err = m.Triangulate(ctx, t.survey.Index, r, radius)
+	}
+	if err == nil && t.survey.Lines != nil {
+		tin.Faces = slices.DeleteFunc(tin.Faces, m.seam)
+		err = m.lines.Constrain(ctx, t.survey.Lines, tin, r, radius, m.acrossUnlessSeam)
 	}
 	if err != nil {
 		return nil, err
 	}
 	tin.Heights, tin.Given = m.Heights, m.Extra
-	if voids {
-		tin.Faces = dropFaces(tin.Mesh, tin.Faces, m.void)
+	if t.fair {
+		tin.Added = m.fair.Added()
 	}
+	if t.maxEdge > 0 || t.fair && m.fair.HasVoids() {
+		dropFaces(tin, m.void)
+	}
+	lines.Cut(tin)
+	m.Heights = tin.Heights // with the room that it has grown
 	return tin, nil
+}
+
+// seam reports whether a face is one of those along the hull that never become final.
+func (m *mesher) seam(face int32) bool { return m.terrain.fair && m.fair.Seam(face) }
+
+func (m *mesher) acrossUnlessSeam(e mesh.Edge) (mesh.Edge, error) {
+	twin, err := m.Across(e)
+	if twin != mesh.NoEdge && m.seam(twin.Face()) {
+		twin = mesh.NoEdge
+	}
+	return twin, err
+}
+
+// removes reports whether max_edge leaves a triangle out. Water has no points, and stays whole.
+func (t *pointTerrain) removes(v [3]geom.Point) bool {
+	return tooLong(v, t.maxEdge) && (t.survey.Lines == nil || !t.survey.Lines.InWater(v))
 }
 
 func tooLong(v [3]geom.Point, maxEdge float64) bool {
@@ -70,13 +97,22 @@ func tooLong(v [3]geom.Point, maxEdge float64) bool {
 	return maxEdge > 0 && (a.Dot(a) > limit || b.Dot(b) > limit || c.Dot(c) > limit)
 }
 
-// dropFaces takes faces out of the mesh, so that no derivative is estimated across them, and out of the list.
-func dropFaces(m *mesh.Triangulation, list []int32, void func(face int32) bool) []int32 {
-	renumbered, kept := m.Keep(func(f int32) bool { return !void(f) }), list[:0]
-	for _, f := range list {
+// dropFaces takes faces out of the mesh, so that no derivative is estimated across them.
+func dropFaces(tin *scheme.TIN, void func(face int32) bool) {
+	renumbered, kept := tin.Mesh.Keep(func(f int32) bool { return !void(f) }), tin.Faces[:0]
+	for _, f := range tin.Faces {
 		if renumbered[f] >= 0 {
 			kept = append(kept, renumbered[f])
 		}
 	}
-	return kept
+	tin.Faces = kept
+	if tin.Marks == nil {
+		return
+	}
+	for old, f := range renumbered {
+		if f >= 0 {
+			copy(tin.Marks[mesh.EdgeOf(f, 0):][:3], tin.Marks[mesh.EdgeOf(int32(old), 0):])
+		}
+	}
+	tin.Marks = tin.Marks[:mesh.EdgeOf(int32(len(tin.Mesh.Faces)), 0)]
 }

@@ -7,6 +7,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine/gaps"
+	"github.com/splined/splined/internal/scheme/lines"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/spatial/boxtree"
 	"github.com/splined/splined/pkg/tiling"
@@ -30,9 +31,13 @@ func newPointTerrain(m *Manifest, data io.ReaderAt, options *pb.Options) *pointT
 	for _, cell := range m.Cells {
 		t.cellBounds = append(t.cellBounds, cell.Bounds)
 	}
-	t.survey = gaps.Survey{Index: tiling.NewIndex(t), Hull: gaps.NewHull(placesOf(nil, m.Hull, m.Stride)), Confined: options.Overshoot == pb.Overshoot_OVERSHOOT_FORBID}
+	t.survey = gaps.Survey{Confined: options.Overshoot == pb.Overshoot_OVERSHOOT_FORBID}
+	if m.Lines != nil {
+		t.survey.Lines = lines.NewIndex(m.Lines)
+	}
+	t.standOn(t)
 	if t.maxEdge > 0 {
-		t.survey.Removes = func(v [3]geom.Point) bool { return tooLong(v, t.maxEdge) }
+		t.survey.Removes = func(v [3]geom.Point) bool { return t.removes(v) }
 	}
 	return t
 }

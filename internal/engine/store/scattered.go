@@ -1,7 +1,9 @@
 package store
 
 import (
+	"github.com/splined/splined/internal/engine/gaps"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/smoothing"
 	"github.com/splined/splined/pkg/tiling"
 )
 
@@ -12,10 +14,28 @@ type Scattered interface {
 	// Over returns the terrain whose triangles stand on another source, with the same corners
 	// of the hull. Its Visit still yields the stored points.
 	Over(tiling.Source) scheme.Terrain
+	// Smoothed is smoothing.New for some of its points, but smooths nothing across its creases.
+	Smoothed(points tiling.Source, width float64, memory int64) (tiling.Source, error)
 }
 
 func (t *pointTerrain) Over(source tiling.Source) scheme.Terrain {
 	over := *t
-	over.survey.Index = tiling.NewIndex(source)
+	over.standOn(source)
 	return &over
+}
+
+// standOn makes the triangles stand on a source, and on the vertices of any lines.
+func (t *pointTerrain) standOn(source tiling.Source) {
+	if t.manifest.Lines != nil {
+		source = t.manifest.Lines.Over(source)
+	}
+	t.survey.Index, t.survey.Hull = tiling.NewIndex(source), gaps.NewHull(placesOf(nil, source.Hull(), source.Stride()))
+}
+
+func (t *pointTerrain) Smoothed(points tiling.Source, width float64, memory int64) (tiling.Source, error) {
+	smoothed, err := smoothing.New(points, width, memory)
+	if lines := t.survey.Lines; lines != nil && err == nil {
+		return smoothed.PartedBy(lines.Creases, lines.Spacing)
+	}
+	return smoothed, err
 }

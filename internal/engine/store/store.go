@@ -12,6 +12,7 @@ import (
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/lines"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
 )
@@ -47,6 +48,9 @@ type Manifest struct {
 	Stride int
 	Cells  []Cell
 	Hull   []float64
+	// Lines is nil unless points have lines. Tiles then take the place of the Regions, which stay the cells'.
+	Lines *lines.Network
+	Tiles []geom.Rect
 	// Occupied has a flag for each block of a raster that has data.
 	Occupied []bool
 	// Strips has the offset of each strip of a raster, or −1 if it has no data.

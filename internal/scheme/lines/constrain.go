@@ -39,7 +39,7 @@ func (c *Constrainer) Constrain(ctx context.Context, x *Index, tin *scheme.TIN, 
 	// One more ring goes round the last vertices on lines, whose stars decide how Cut divides them.
 	for ring := range int16(radius + 2) {
 		needsStar := func(v int32) bool {
-			return c.rings[v] < ring && (int(ring) <= radius || radius > 0 && *x.slot(m.Points[v]) != 0)
+			return c.rings[v] < ring && (int(ring) <= radius || radius > 0 && x.vertexAt(m.Points[v]) >= 0)
 		}
 		for c.rim, c.later = c.later, c.rim[:0]; len(c.rim) > 0; {
 			e := c.rim[len(c.rim)-1]
@@ -86,10 +86,10 @@ func (c *Constrainer) start(tin *scheme.TIN) {
 		corners := &m.Faces[f].Corners
 		c.held[f], c.rings[corners[0]], c.rings[corners[1]], c.rings[corners[2]] = true, 0, 0, 0
 	}
-	for _, f := range tin.Faces {
-		for side, twin := range m.Faces[f].Twins {
-			if twin != mesh.NoEdge && !c.held[twin.Face()] {
-				c.later = append(c.later, mesh.EdgeOf(f, side))
+	for f, held := range c.held {
+		for side := 0; side < 3 && !held; side++ {
+			if twin := m.Faces[f].Twins[side]; twin != mesh.NoEdge && c.held[twin.Face()] {
+				c.later = append(c.later, twin)
 			}
 		}
 	}
@@ -113,7 +113,7 @@ func (c *Constrainer) insertPieces(x *Index, m *mesh.Triangulation) error {
 		if ring == unreached {
 			continue
 		}
-		if number := *x.slot(m.Points[v]) - 1; number >= 0 {
+		if number := x.vertexAt(m.Points[v]); number >= 0 {
 			c.local[number], c.found = int32(v), append(c.found, number)
 		}
 	}

@@ -20,6 +20,8 @@ type Index struct {
 	starts []int32
 	// slots is a hash table of 1 more than the number of the vertex at a place.
 	slots []int32
+	// sieve has four bits for each slot. It stays in the processor's cache, and turns most other places away.
+	sieve []uint64
 }
 
 // NewIndex indexes a network.
@@ -41,16 +43,31 @@ func NewIndex(n *Network) *Index {
 		}
 		x.Creases = planar.NewIndex(creases)
 	}
-	x.slots = make([]int32, 4<<bits.Len(uint(len(n.Vertices))))
+	x.slots = make([]int32, 16<<bits.Len(uint(len(n.Vertices)/4)))
+	x.sieve = make([]uint64, len(x.slots)/16)
 	for v, p := range n.Vertices {
 		x.starts[v+1] += x.starts[v]
-		*x.slot(p.XY()) = int32(v + 1)
+		word, bit := x.sift(p.XY())
+		*x.slot(p.XY()), *word = int32(v+1), *word|bit
 	}
 	return x
 }
 
 func (x *Index) segment(e Edge) planar.Segment {
 	return planar.Segment{x.Vertices[e.From].XY(), x.Vertices[e.To].XY()}
+}
+
+func (x *Index) sift(p geom.Point) (word *uint64, bit uint64) {
+	h := placeHash(p)
+	return &x.sieve[int(h>>32)&(len(x.sieve)-1)], 1 << (h >> 26 & 63)
+}
+
+// vertexAt returns the number of the vertex at a place, or −1.
+func (x *Index) vertexAt(p geom.Point) int32 {
+	if word, bit := x.sift(p); *word&bit == 0 {
+		return -1
+	}
+	return *x.slot(p) - 1
 }
 
 // slot returns the slot that has a place, or the empty one that would.

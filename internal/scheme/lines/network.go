@@ -77,6 +77,7 @@ func Build(ctx context.Context, in *Input) (_ *Network, _ *pb.LinesSummary, warn
 		return nil, nil, nil, err
 	}
 	b.network.Spacing = b.density.usual()
+	b.reserve()
 	if err := b.addLines("breaklines", in.Breaklines, scheme.OnLine|scheme.OnCrease); err != nil {
 		return nil, nil, nil, err
 	}
@@ -88,6 +89,20 @@ func Build(ctx context.Context, in *Input) (_ *Network, _ *pb.LinesSummary, warn
 	}
 	err = b.connect(ctx)
 	return &b.network, b.summary, b.warnings, err
+}
+
+// reserve makes room for a piece for each vertex, as far as the memory goes.
+func (b *builder) reserve() {
+	var n int64
+	for _, list := range [][]source.Feature{b.Breaklines, b.SoftLines, b.Water} {
+		for i := range list {
+			for range list[i].Vertices {
+				n++
+			}
+		}
+	}
+	n = min(n, b.Memory/pieceMemory)
+	b.pieces, b.sources = make([]planar.Segment, 0, n), make([]pieceSource, 0, n)
 }
 
 func (b *builder) warnf(format string, args ...any) {

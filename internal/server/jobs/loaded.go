@@ -157,7 +157,7 @@ func (in *loadedInput) apply(request *pb.FitRequest) error {
 }
 
 func (in *loadedInput) add(chunk *pb.Chunk) error {
-	resident := int64(8 * len(chunk.GetValues().GetValues()))
+	resident := int64(8*len(chunk.GetValues().GetValues()) + 24*len(chunk.GetLines().GetFeatures().GetX()))
 	for _, mesh := range [...]*pb.Mesh{chunk.GetTin(), chunk.GetMesh()} {
 		resident += int64(24*len(mesh.GetX()) + 4*len(mesh.GetCorners()))
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"fmt"
 	"io/fs"
 	"maps"
 	"math"
@@ -13,6 +14,7 @@ import (
 	"testing"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/enginetest"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -58,6 +60,15 @@ func goldenJobs() map[string]goldenJob {
 	tiled := with(&pb.Options{Scheme: pb.Scheme_SCHEME_LINEAR}, enginetest.Points(enginetest.Heights(testkit.Layout("lakes", 510, 1), testkit.Franke)))
 	tiled.header.TilePoints = 500
 
+	ring := func(x, y, size, z float64) []geom.Point3 {
+		return []geom.Point3{{X: x + size, Y: y, Z: z}, {X: x, Y: y + size, Z: z}, {X: x - size, Y: y, Z: z}, {X: x, Y: y - size, Z: z}, {X: x + size, Y: y, Z: z}}
+	}
+	lined := with(nil, points[0],
+		enginetest.Lines(pb.LineKind_LINE_KIND_BREAKLINES, source.Feature{Lines: [][]geom.Point3{{{Y: 0.1, Z: 1}, {X: 0.22, Y: 0.5, Z: 0.9}, {X: 0.4, Y: 0.35, Z: 1.1}, {X: 0.3, Y: 0.9, Z: 0.6}}}}),
+		enginetest.Lines(pb.LineKind_LINE_KIND_WATER, source.Feature{Polygons: [][][]geom.Point3{{ring(0.62, 0.6, 0.15, 0.125)}}}),
+		enginetest.Lines(pb.LineKind_LINE_KIND_BOUNDARY, source.Feature{Polygons: [][][]geom.Point3{{ring(0.4, 0.45, 0.6, 0)}}}))
+	lined.header.Lines = []pb.LineKind{pb.LineKind_LINE_KIND_BREAKLINES, pb.LineKind_LINE_KIND_WATER, pb.LineKind_LINE_KIND_BOUNDARY}
+
 	return map[string]goldenJob{
 		"linear":                tiled,
 		"clough-tocher":         with(nil, points...),
@@ -73,6 +84,7 @@ func goldenJobs() map[string]goldenJob {
 		"lagrange-tet-mesh":     with(&pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_TET}, append(tetrahedra, volume)...),
 		"hierarchy-points":      with(&pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 0.002}, points...),
 		"hierarchy-raster":      raster,
+		"lines":                 lined,
 	}
 }
 
@@ -109,7 +121,7 @@ func TestGoldenFilesGiveTheSameValuesOnEveryProcessor(t *testing.T) {
 	jobs := goldenJobs()
 	for _, name := range slices.Sorted(maps.Keys(jobs)) {
 		t.Run(name, func(t *testing.T) {
-			path := filepath.Join("testdata", "v1", name)
+			path := filepath.Join("testdata", fmt.Sprint("v", versionFor(jobs[name].header)), name)
 			if _, err := os.Stat(path + ".spl"); *addGolden && errors.Is(err, fs.ErrNotExist) {
 				writeGolden(t, path, jobs[name])
 			}

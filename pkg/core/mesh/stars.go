@@ -53,12 +53,7 @@ func (s *Stars) Reset(t *Triangulation) {
 			}
 		}
 	}
-	slices.SortFunc(open, func(a, b Edge) int {
-		if d := t.From(a) - t.From(b); d != 0 {
-			return int(d)
-		}
-		return t.Points[t.To(a)].Compare(t.Points[t.To(b)])
-	})
+	t.sortByEnds(open)
 	size := 3*len(t.Faces) + len(open)
 	s.neighbours, s.spokes = slices.Grow(s.neighbours[:0], size), slices.Grow(s.spokes[:0], size)
 	for v := range int32(len(t.Points)) {
@@ -73,6 +68,23 @@ func (s *Stars) Reset(t *Triangulation) {
 		}
 	}
 	s.start[len(t.Points)] = int32(len(s.neighbours))
+}
+
+// sortByEnds sorts edges by the number of the vertex that they leave, and then by the place of the one that they reach.
+func (t *Triangulation) sortByEnds(edges []Edge) {
+	keys := make([]uint64, len(edges))
+	for i, e := range edges {
+		keys[i] = uint64(t.From(e))<<32 | uint64(e)
+	}
+	slices.Sort(keys)
+	for first, end := 0, 0; first < len(keys); first = end {
+		for ; end < len(keys) && keys[end]>>32 == keys[first]>>32; end++ {
+			edges[end] = Edge(keys[end])
+		}
+		if end-first > 1 {
+			slices.SortFunc(edges[first:end], func(a, b Edge) int { return t.Points[t.To(a)].Compare(t.Points[t.To(b)]) })
+		}
+	}
 }
 
 func (s *Stars) addOpenFan(e Edge) {

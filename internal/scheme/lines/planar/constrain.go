@@ -130,9 +130,9 @@ func (c *Constrained) flipCrossed(line Segment) {
 			continue
 		}
 		c.flip(e)
-		if c.segment(other[0], other[1]).Crosses(line) {
+		if edge := c.segment(other[0], other[1]); edge.Crosses(line) {
 			queue = append(queue, other)
-		} else {
+		} else if edge.rising() != line.rising() {
 			c.unsure = append(c.unsure, other)
 		}
 	}
@@ -147,13 +147,15 @@ func (c *Constrained) restoreDelaunay() {
 		if e == mesh.NoEdge || c.Marks[e] != 0 || c.Twin(e) == mesh.NoEdge {
 			continue
 		}
-		if v := c.Vertices(e.Face()); predicate.Conflicts(v[0], v[1], v[2], c.Points[c.From(c.Twin(e).Prev())]) {
+		u, v, p, q := c.From(e), c.To(e), c.From(e.Prev()), c.From(c.Twin(e).Prev())
+		if predicate.Conflicts(c.Points[u], c.Points[v], c.Points[p], c.Points[q]) {
 			c.flip(e)
+			c.unsure = append(c.unsure, [2]int32{p, u}, [2]int32{u, q}, [2]int32{q, v}, [2]int32{v, p})
 		}
 	}
 }
 
-// flip replaces e, which runs from u to v, and notes the four edges around it as unsure.
+// flip replaces e, which runs from u to v.
 //
 //	   p              p
 //	 /   \          / | \
@@ -180,5 +182,4 @@ func (c *Constrained) flip(e mesh.Edge) {
 	}
 	c.own(f)
 	c.own(g)
-	c.unsure = append(c.unsure, [2]int32{p, u}, [2]int32{u, q}, [2]int32{q, v}, [2]int32{v, p})
 }

@@ -97,7 +97,7 @@ func (n *noder) findContacts(ctx context.Context, mostEdges int) error {
 	for i, e := range n.Edges {
 		rects[i] = n.Segment(e).Bounds().Grow(2 * n.tolerance)
 	}
-	tree := boxtree.New(rects)
+	tree, allFresh := boxtree.New(rects), !slices.Contains(n.fresh, false)
 	for i, e := range n.Edges {
 		if !n.fresh[i] {
 			continue
@@ -109,7 +109,7 @@ func (n *noder) findContacts(ctx context.Context, mostEdges int) error {
 			if j < i || !n.fresh[j] {
 				n.meet(int32(i), int32(j))
 			}
-			return true
+			return j < i || !allFresh
 		})
 		if len(n.Edges)+len(n.cuts) > mostEdges {
 			return ErrTooMany

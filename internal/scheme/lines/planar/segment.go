@@ -132,15 +132,18 @@ func Centroid(v [3]geom.Point) geom.Point {
 type Index struct {
 	segments []Segment
 	tree     *boxtree.Tree
+	// usual is the mean size of a segment.
+	usual float64
 }
 
 // NewIndex keeps the segments. It is quickest if those with near numbers lie near each other.
 func NewIndex(segments []Segment) *Index {
-	rects := make([]geom.Rect, len(segments))
+	rects, total := make([]geom.Rect, len(segments)), 0.0
 	for i, s := range segments {
 		rects[i] = s.Bounds()
+		total += rects[i].Size().X + rects[i].Size().Y
 	}
-	return &Index{segments, boxtree.New(rects)}
+	return &Index{segments, boxtree.New(rects), total / float64(len(segments))}
 }
 
 // Search visits the segments that meet r until visit returns false, and reports whether it never did.
@@ -170,10 +173,15 @@ func (x *Index) Blocks(sight Segment) bool {
 // along returns a wanted segment among those whose rectangles s meets.
 func (x *Index) along(s Segment, wanted func(Segment) bool) (other Segment, found bool) {
 	bounds := s.Bounds()
-	x.tree.Nearest(s[0], func(r geom.Rect, _ float64) bool {
-		return !found && r.Meets(bounds) && (r.Contains(s[0]) || s.Meets(r))
-	}, func(i int) {
+	try := func(i int) bool {
 		other, found = x.segments[i], wanted(x.segments[i])
-	})
+		return !found
+	}
+	// The rectangle of a long, slanting segment holds too much that it does not meet.
+	if size := bounds.Size(); size.X*size.Y > 256*x.usual*x.usual {
+		x.tree.Nearest(s[0], func(r geom.Rect, _ float64) bool { return !found && r.Meets(bounds) && s.Meets(r) }, func(i int) { try(i) })
+	} else {
+		x.tree.Search(bounds, try)
+	}
 	return other, found
 }
