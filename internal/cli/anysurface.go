@@ -2,9 +2,7 @@ package cli
 
 import (
 	"bufio"
-	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -13,6 +11,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/input"
+	"github.com/splined/splined/internal/format/reproject"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/resource/scratch"
 	"github.com/splined/splined/internal/surface/spl"
@@ -58,21 +57,21 @@ func (a *app) openSurface(c *cobra.Command, f *surfaceFlags, inputs []string, ou
 	if err != nil {
 		return nil, err
 	}
-	if err := s.assume(f.input.CRS); err != nil {
+	if err := s.assume(f.input); err != nil {
 		_ = s.Close()
 		return nil, err
 	}
 	return s, nil
 }
 
-// assume gives the coordinate system of --crs to a surface that has none.
-func (s *stored) assume(given *pb.Crs) error {
-	system := cmp.Or(s.surface.Header.Crs, given)
-	if given != nil && !crs.Same(system, given) {
-		return fmt.Errorf("%s is in %s, but --crs says %s; --crs never reprojects", s.path, crs.Name(system), crs.Name(given))
+// assume completes or replaces a surface's coordinate system, as the flags say.
+func (s *stored) assume(flags inputFlags) error {
+	system, err := flags.Label(s.path, s.surface.Header.Crs)
+	if to := flags.ToCRS; to != nil && (system == nil || !crs.Same(system, reproject.Result(system, to))) {
+		return usagef("--to-crs moves points, and %s is fitted already", s.path)
 	}
 	s.surface.Header.Crs, s.header.Crs = system, system
-	return nil
+	return err
 }
 
 func (a *app) fitTemporary(ctx context.Context, f *fitFlags, inputs []string, output string) (_ *stored, err error) {

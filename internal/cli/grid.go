@@ -125,7 +125,7 @@ func (a *app) withRaster(summary *jobSummary, out *rasterSink) *jobSummary {
 }
 
 func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummary, error) {
-	if err := s.assume(r.input.CRS); err != nil {
+	if err := s.assume(r.input); err != nil {
 		return nil, err
 	}
 	if err := a.limitRaster(ctx, &r.lines, s, &r.spec); err != nil {
