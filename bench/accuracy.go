@@ -146,6 +146,6 @@ func overshoot(b *bench) error {
 	data, low, high := geom.Bounds3(points...), slices.Min(samples), slices.Max(samples)
 	beyond := 100 * max(high-data.Max.Z, data.Min.Z-low, 0) / (data.Max.Z - data.Min.Z)
 	b.printf("\nThe ship tracks span %s. Their raster of 0.005° spans %s, and so leaves that range by a percentage of %s.\n",
-		fmt.Sprintf("%.0f to %.0f m", data.Min.Z, data.Max.Z), fmt.Sprintf("%.0f to %.0f m", low, high), atMost(beyond, 5))
+		fmt.Sprintf("%.0f to %.0f m", data.Min.Z, data.Max.Z), fmt.Sprintf("%.0f to %.0f m", low, high), atMost(beyond, 1))
 	return nil
 }

@@ -144,5 +144,16 @@ func gapErrors(b *bench) error {
 	}
 	b.row(row...)
 	b.printf("\nThe default's mean over GMT's is %s for height and %s for slope.\n", atMost(sums[0][2]/sums[0][1], 1), atMost(sums[1][2]/sums[1][1], 1))
-	return nil
+	return gapCost(b)
+}
+
+func gapCost(b *bench) error {
+	grid := func(gaps string) []string {
+		return []string{b.splinectl, "grid", b.data(lidarTile), "-o", b.temp("dem.tif"), "--cell", "0.5", "--gaps", gaps}
+	}
+	runs, err := b.race(7, grid("smooth"), grid("triangles"))
+	if err == nil {
+		b.printf("\nGridding `ign_lidarhd_pf8.las` takes %s times as long as with `--gaps triangles`.\n", atMost(runs[0].seconds/runs[1].seconds, 1.05))
+	}
+	return err
 }

@@ -24,7 +24,7 @@ func gapsPicture(b *bench) error {
 	draw.Draw(sheet, sheet.Bounds(), image.White, image.Point{}, draw.Src)
 	for n, panel := range [][2]string{{"A linear TIN", "--scheme linear"}, {"splined's default surface, through the same points", ""}} {
 		command := []string{b.splinectl, "grid", b.data("points/ign_lidarhd_0292_6833.laz"), "-o", b.temp("shade.tif")}
-		if _, err := b.once(append(command, strings.Fields("--layer hillshade --cell 0.1 --bounds 292485,6832165,292545,6832225 "+panel[1])...)...); err != nil {
+		if _, err := b.once(append(command, strings.Fields("--layer hillshade --cell 0.3 --bounds 292462,6832100,292642,6832280 "+panel[1])...)...); err != nil {
 			return err
 		}
 		shade, err := readDEM(b.temp("shade.tif"))

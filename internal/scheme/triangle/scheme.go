@@ -87,6 +87,9 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 		if r.estimator != nil {
 			w.stars.Reset(tin.Mesh)
 			stats.Fallbacks = countOwn(r.estimator.Estimate(&w.stars, tin.Heights, w.verticesOf(tin), w.jets))
+			if job.Options.Overshoot == pb.Overshoot_OVERSHOOT_LIMIT {
+				w.tighten(tin.Added)
+			}
 			if tin.Marks != nil && job.Options.Overshoot != pb.Overshoot_OVERSHOOT_FORBID {
 				followLines(&w.stars, tin.Marks, w.wanted, w.jets)
 			}
