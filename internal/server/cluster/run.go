@@ -75,7 +75,7 @@ func (f *Front) run(ctx context.Context, name string, result *engine.Result, d *
 func guessResultSize(plan *pb.Plan) int64 {
 	switch plan.Header.Output {
 	case pb.Output_OUTPUT_RASTER:
-		return 8 * int64(plan.Grid.GetColumns()) * int64(plan.Grid.GetRows()) / max(plan.Tiles, 1)
+		return 8 * plan.Grid.GetColumns() * plan.Grid.GetRows() / max(plan.Tiles, 1)
 	case pb.Output_OUTPUT_PATCHES:
 		return 1024 * plan.Header.TilePoints
 	}
