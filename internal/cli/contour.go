@@ -129,8 +129,25 @@ func (s *contourSummary) describe(t *table) {
 	s.written.describe(t)
 }
 
+// gridWithContours draws a picture from a stored surface, which is what the lines are traced on.
+func (a *app) gridWithContours(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, error) {
+	if err := r.output.require(r.files(inputs)...); err != nil {
+		return nil, err
+	}
+	if r.output.extension() != ".png" {
+		return nil, usagef("--contours is for a .png; 'splinectl contour' writes the lines themselves")
+	}
+	s, err := a.openSurface(c, &r.surfaceFlags, inputs, r.output.path)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	return a.gridStored(c.Context(), r, s)
+}
+
 // contoursOver gives a picture of a stored surface its contours, every fifth one heavy.
-func (a *app) contoursOver(ctx context.Context, s *stored, interval float64, output string) picture.Contours {
+func (a *app) contoursOver(ctx context.Context, r *gridRun, s *stored) picture.Contours {
+	interval, output := r.contours, r.output.path
 	if interval == 0 {
 		return nil
 	}

@@ -55,7 +55,7 @@ func exportCommand(a *app) *cobra.Command {
 
 func (r *exportRun) refuseUnused(c *cobra.Command) error {
 	if r.output.extension() != ".png" {
-		if err := refuseFlags(c, "is for a .png", "cell", "layer", "slice"); err != nil {
+		if err := refuseFlags(c, "is for a .png", "contours", "cell", "layer", "slice"); err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,8 @@ type gridRun struct {
 	spec   pb.RasterSpec
 	codec  codecFlags
 	like   likeFlag
+	// contours is the interval of the lines on a picture.
+	contours float64
 }
 
 func gridCommand(a *app) *cobra.Command {
@@ -52,6 +54,7 @@ func (r *gridRun) registerRaster(c *cobra.Command) {
 	positiveFlag(c, &r.spec.Cell, "cell", "the raster's cell size (default: the input raster's, or near the spacing of the points)")
 	enumFlag(c, &r.spec.Layer, "layer", "%s (default height)", valuesOf[pb.Layer]())
 	optionalFlag(c, &r.spec.SliceZ, "slice", "for a volume, the z of the horizontal slice")
+	positiveFlag(c, &r.contours, "contours", "on a .png, draw contour lines at this interval")
 	coarsenFlag(c, &r.coarsen)
 }
 
@@ -65,6 +68,9 @@ func (a *app) grid(c *cobra.Command, r *gridRun, inputs []string) (*jobSummary, 
 	fitted, err := r.isFitted(c, inputs)
 	if err != nil {
 		return nil, err
+	}
+	if r.contours > 0 {
+		return a.gridWithContours(c, r, inputs)
 	}
 	if !fitted {
 		return a.gridSamples(c.Context(), r, inputs)
@@ -141,7 +147,7 @@ func (a *app) gridStored(ctx context.Context, r *gridRun, s *stored) (*jobSummar
 		return a.replay(ctx, s, &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: spec}, out)
 	}
 	out := a.rasterSink(r, paint)
-	if err := paint(render.Restoring(s.surface, &r.spec), out); err != nil {
+	if err := paint(render.Restoring(s.surface, &r.spec), pictureSink{rasterSink: out, contours: a.contoursOver(ctx, r, s)}); err != nil {
 		return nil, err
 	}
 	summary := newJobSummary(s.Plan, s.Summary)

@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"bytes"
 	"encoding/csv"
 	"encoding/xml"
 	"image/png"
@@ -137,4 +138,26 @@ func TestContoursAgreeWithGDAL(t *testing.T) {
 	if compared < 300 {
 		t.Errorf("only %d vertices were compared", compared)
 	}
+}
+
+func TestContoursOnAPicture(t *testing.T) {
+	s := newShell(t)
+	s.ramp("a.csv", 1)
+	s.run("fit a.csv -o a.spl")
+	s.run("grid a.spl --cell 0.05 -o plain.png")
+	s.run("grid a.csv --cell 0.05 --contours 10 -o lines.png")
+	plain, lines := testkit.Must(png.Decode(bytes.NewReader(s.read("plain.png")))), testkit.Must(png.Decode(bytes.NewReader(s.read("lines.png"))))
+	var inked []int
+	for x := range 800 {
+		if plain.At(x, 400) != lines.At(x, 400) {
+			inked = append(inked, x)
+		}
+	}
+	// The levels 10 and 20 lie 18 and 38 east of the edge.
+	if !slices.Equal(inked, []int{359, 360, 759, 760}) {
+		t.Errorf("the lines are in the columns %v", inked)
+	}
+	s.fails(2, "grid a.spl --contours 1 -o a.tif", "--contours is for a .png")
+	s.fails(2, "export a.spl --contours 1 -o a.obj", "--contours is for a .png")
+	s.fails(1, "export a.spl --contours 1e-6 --cell 1 -o a.png", "levels")
 }
