@@ -171,6 +171,13 @@ func TestLinesGiveTheSameBitsForAnyTilingAndOrder(t *testing.T) {
 	}
 }
 
+// The slivers between lines that leave the hull are long, so a crossing that is moved across one must not move along it.
+func TestABoundaryLeavesNoStepsInSlivers(t *testing.T) {
+	hardLines, softLines, _ := tangle(154)
+	fitLines(t, &pb.Options{Scheme: pb.Scheme_SCHEME_LINEAR}, surveyOf("lakes", 41*41, hillside), polylines(hard, hardLines...), polylines(soft, softLines...),
+		enginetest.Lines(pb.LineKind_LINE_KIND_BOUNDARY, polygon(diamond(50, 50, 75, 0))))
+}
+
 func TestTilesMakeTheConstrainedDelaunayTriangulation(t *testing.T) {
 	for seed, layout := range testkit.Layouts {
 		paths, _, _ := tangle(uint64(seed))

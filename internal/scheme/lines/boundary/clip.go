@@ -115,16 +115,7 @@ func beyondSides(m *planar.Constrained) []bool {
 
 // restrict returns the same function on a triangle within the patch.
 func restrict(patch *bezier.Triangle, v [3]geom.Point) *bezier.Triangle {
-	var at [3][3]float64
-	for i, p := range v {
-		// A rounded crossing may lie just outside, where a sliver must not be extrapolated.
-		b, own := &at[i], &patch.Vertices
-		for j := range b {
-			b[j] = max(predicate.Area(own[(j+1)%3], own[(j+2)%3], p), 0)
-		}
-		sum := b[0] + b[1] + b[2]
-		*b = [3]float64{b[0] / sum, b[1] / sum, b[2] / sum}
-	}
+	at := [3][3]float64{nearestIn(&patch.Vertices, v[0]), nearestIn(&patch.Vertices, v[1]), nearestIn(&patch.Vertices, v[2])}
 	// Rises above one coefficient keep a level patch exactly level.
 	base, rises := patch.Coefficients[0], slices.Clone(patch.Coefficients)
 	for i := range rises {
@@ -150,6 +141,20 @@ func restrict(patch *bezier.Triangle, v [3]geom.Point) *bezier.Triangle {
 		part.Coefficients[i] = patch.ValueAt(at[corner])
 	}
 	return part
+}
+
+// nearestIn returns the barycentric coordinates of the point of a triangle that is nearest to p.
+// A rounded crossing may lie just outside, where a sliver must not be extrapolated.
+func nearestIn(v *[3]geom.Point, p geom.Point) [3]float64 {
+	b, inside := predicate.Barycentric(v, p)
+	for i, least := 0, math.Inf(1); i < 3 && !inside; i++ {
+		side := planar.Segment{v[i], v[(i+1)%3]}
+		t := side.Along(p)
+		if miss := side[1].Sub(side[0]).Scale(t).Sub(p.Sub(side[0])).Norm(); miss < least {
+			least, b[i], b[(i+1)%3], b[(i+2)%3] = miss, 1-t, t, 0
+		}
+	}
+	return b
 }
 
 // blossoms returns the net on the triangle whose corners have the barycentric coordinates at.
