@@ -33,6 +33,8 @@ func (f *fitFlags) register(c *cobra.Command, schemes bool) {
 	enumFlag(c, &f.options.Duplicates, "duplicates", "what points with equal x,y become: %s (default mean)", valuesOf[pb.Duplicates]())
 	positiveFlag(c, &f.options.MaxEdge, "max-edge", "leave out triangles with a longer edge (default: cover the convex hull)")
 	enumFlag(c, &f.options.Gaps, "gaps", "what bridges the gaps between points: %s (default smooth, but triangles with linear, --gradients or --overshoot free)", valuesOf[pb.Gaps]())
+	c.Flags().BoolVar(&f.options.Fill, "fill", false, "close the voids of a raster that its samples enclose")
+	positiveFlag(c, &f.options.Extend, "extend", "carry the surface so far beyond the hull of points or the rim of a raster")
 	if schemes {
 		f.registerSchemes(c)
 	}
