@@ -39,7 +39,9 @@ There is a row at each step and each vertex. The slope is along the line, in deg
 		Example: `  splinectl profile surface.spl road.geojson --step 5
   splinectl profile survey.laz sections.gpkg --step 0.5 -o sections.svg`,
 		Args: takes(1, -1, "a surface and a file of lines"),
-		RunE: func(c *cobra.Command, args []string) error { return a.profile(c, &r, args[:len(args)-1], args[len(args)-1]) },
+		RunE: func(c *cobra.Command, args []string) error {
+			return a.profile(c, &r, args[:len(args)-1], args[len(args)-1])
+		},
 	}
 	r.output.output.register(c, "write to this `file`, not to stdout: CSV, or a plot if it ends in .svg or .png")
 	positiveFlag(c, &r.step, "step", "the distance between rows; in metres if x and y are degrees or Web Mercator")

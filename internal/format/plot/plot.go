@@ -73,7 +73,9 @@ var (
 	colours            = []color.NRGBA{rgb(0x1d5fa8), rgb(0xc9522b), rgb(0x2c8559), rgb(0x8a4a9e), rgb(0xb08414), rgb(0x2a97a8)}
 )
 
-func rgb(v uint32) color.NRGBA { return color.NRGBA{R: uint8(v >> 16), G: uint8(v >> 8), B: uint8(v), A: 255} }
+func rgb(v uint32) color.NRGBA {
+	return color.NRGBA{R: uint8(v >> 16), G: uint8(v >> 8), B: uint8(v), A: 255}
+}
 
 // sheet is what a format must be able to do.
 type sheet interface {
