@@ -1,4 +1,4 @@
-// Fits a surface on a splined server, and checks its patches against the server.
+// Gets patches from a splined server during the upload, and checks them against a kept surface.
 // Usage: node client.js [HOST:PORT]
 
 import { createHash } from "node:crypto";
@@ -11,8 +11,8 @@ import { loadSync } from "@grpc/proto-loader";
 /** @typedef {{x: number, y: number, z: number}} Sample */
 /** @typedef {{degree: number, vertices: number[], coefficients: number[]}} Patches */
 
-const POINTS = 20_000;
-const CHUNK = 5_000;
+// The survey is a square kilometre, in 4 × 4 sheets.
+const [SHEETS, SIDE, SHEET_POINTS] = [4, 250, 1_250];
 const [EAST, NORTH] = [500_000, 5_000_000];
 
 let drawn = 0;
@@ -21,17 +21,25 @@ function random() {
   return createHash("sha256").update(String(drawn++)).digest().readUInt32BE() / 2 ** 32;
 }
 
-/** A header, chunks of points on rolling hills, and the finish. */
-function* requests() {
-  yield { header: { tilePoints: 4_000 }, job: { name: "node example", keep: true } };
-  for (let first = 0; first < POINTS; first += CHUNK) {
-    const places = Array.from({ length: CHUNK }, () => ({ x: 1000 * random(), y: 1000 * random() }));
-    const points = {
-      x: places.map((p) => EAST + p.x),
-      y: places.map((p) => NORTH + p.y),
-      z: places.map((p) => 200 + 30 * Math.sin(p.x / 90) * Math.cos(p.y / 140)),
-    };
+/** The bounds of each sheet, row by row, and its points on rolling hills. */
+const sheets = Array.from({ length: SHEETS ** 2 }, (_, i) => {
+  const [minX, minY] = [EAST + SIDE * (i % SHEETS), NORTH + SIDE * Math.floor(i / SHEETS)];
+  const x = Array.from({ length: SHEET_POINTS }, () => minX + SIDE * random());
+  const y = Array.from({ length: SHEET_POINTS }, () => minY + SIDE * random());
+  const z = x.map((east, k) => 200 + 30 * Math.sin(east / 90) * Math.cos(y[k] / 140));
+  return { bounds: { minX, minY, maxX: minX + SIDE, maxY: minY + SIDE }, points: { x, y, z } };
+});
+
+/**
+ * A header with a section for each sheet, their points, and the finish.
+ * @param {boolean} keep
+ */
+function* requests(keep) {
+  const sections = sheets.map(({ bounds }) => ({ bounds, points: SHEET_POINTS }));
+  yield { header: { sections }, job: { name: "node example", keep, omitTiles: keep } };
+  for (const [number, { points }] of sheets.entries()) {
     yield { chunk: { points } };
+    yield { chunk: { sectionDone: number } };
   }
   yield { finish: {} };
 }
@@ -78,10 +86,13 @@ const server = new Client(process.argv[2] ?? "127.0.0.1:7447", credentials.creat
 /** @type {Sample[]} */
 const ours = [];
 let [jobId, patches] = ["", 0];
-for await (const response of Readable.from(requests()).pipe(server.fit())) {
-  if (response.accepted) jobId = response.accepted.jobId;
+// Parts arrive here while later sheets go out.
+for await (const response of Readable.from(requests(false)).pipe(server.fit())) {
   if (response.part?.patches) ours.push(...samples(response.part.patches));
   if (response.summary) patches = response.summary.patches;
+}
+for await (const response of Readable.from(requests(true)).pipe(server.fit())) {
+  if (response.accepted) jobId = response.accepted.jobId;
 }
 
 /** @type {number[]} */

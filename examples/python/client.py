@@ -1,4 +1,4 @@
-"""Fit a surface on a splined server, and check its patches against the server.
+"""Get patches from a splined server during the upload, and check them against a kept surface.
 
 Usage: client.py [HOST:PORT]. See README.md for making the stubs.
 """
@@ -14,8 +14,8 @@ import grpc
 from splined.v1 import fit_pb2, geometry_pb2, job_pb2, service_pb2, surface_pb2
 from splined.v1.service_pb2_grpc import SplineServiceStub
 
-POINTS = 20_000
-CHUNK = 5_000
+# The survey is a square kilometre, in 4 × 4 sheets.
+SHEETS, SIDE, SHEET_POINTS = 4, 250.0, 1_250
 EAST, NORTH = 500_000.0, 5_000_000.0
 
 
@@ -25,21 +25,29 @@ class Sample(NamedTuple):
     z: float
 
 
-def requests() -> Iterator[service_pb2.FitRequest]:
-    """A header, chunks of points on rolling hills, and the finish."""
+def sheets() -> list[geometry_pb2.Rect]:
+    """The bounds of each sheet, row by row."""
+    corners = [(EAST + SIDE * i, NORTH + SIDE * j) for j in range(SHEETS) for i in range(SHEETS)]
+    return [geometry_pb2.Rect(min_x=x, min_y=y, max_x=x + SIDE, max_y=y + SIDE) for x, y in corners]
+
+
+def requests(keep: bool) -> Iterator[service_pb2.FitRequest]:
+    """A header with a section for each sheet, their points on rolling hills, and the finish."""
+    sections = [fit_pb2.Section(bounds=sheet, points=SHEET_POINTS) for sheet in sheets()]
     yield service_pb2.FitRequest(
-        header=fit_pb2.FitHeader(tile_points=4_000),
-        job=service_pb2.JobOptions(name="python example", keep=True),
+        header=fit_pb2.FitHeader(sections=sections),
+        job=service_pb2.JobOptions(name="python example", keep=keep, omit_tiles=keep),
     )
     rng = random.Random(1)
-    for _ in range(POINTS // CHUNK):
+    for number, sheet in enumerate(sheets()):
         points = geometry_pb2.Points()
-        for _ in range(CHUNK):
-            x, y = rng.uniform(0, 1000), rng.uniform(0, 1000)
-            points.x.append(EAST + x)
-            points.y.append(NORTH + y)
+        for _ in range(SHEET_POINTS):
+            x, y = rng.uniform(sheet.min_x, sheet.max_x), rng.uniform(sheet.min_y, sheet.max_y)
+            points.x.append(x)
+            points.y.append(y)
             points.z.append(200 + 30 * math.sin(x / 90) * math.cos(y / 140))
         yield service_pb2.FitRequest(chunk=fit_pb2.Chunk(points=points))
+        yield service_pb2.FitRequest(chunk=fit_pb2.Chunk(section_done=number))
     yield service_pb2.FitRequest(finish=service_pb2.Finish())
 
 
@@ -76,17 +84,17 @@ def samples(patches: geometry_pb2.Patches) -> Iterator[Sample]:
 def main(address: str) -> int:
     with grpc.insecure_channel(address) as channel:
         server = SplineServiceStub(channel)
-        job_id, patches = "", 0
+        patches = 0
         ours: list[Sample] = []
-        for response in server.Fit(requests()):
+        # gRPC sends on a thread of its own, so parts arrive here while later sheets go out.
+        for response in server.Fit(requests(keep=False)):
             match response.WhichOneof("step"):
-                case "header":
-                    job_id = response.accepted.job_id
                 case "part":
                     ours.extend(samples(response.part.patches))
                 case "summary":
                     patches = response.summary.patches
 
+        job_id = list(server.Fit(requests(keep=True)))[0].accepted.job_id
         places = surface_pb2.EvaluateRequest(
             job_id=job_id, x=[s.x for s in ours], y=[s.y for s in ours]
         )

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync/atomic"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -161,6 +162,8 @@ func (j *job) send(ctx context.Context, send func(*pb.Chunk) error) error {
 	switch {
 	case j.values != nil:
 		return send(&pb.Chunk{Data: &pb.Chunk_Values{Values: &pb.Values{Values: j.values}}})
+	case j.header.Sections != nil:
+		return j.samples.ChunksInSections(ctx, send)
 	case j.samples != nil:
 		return j.samples.Chunks(ctx, send)
 	}
@@ -177,8 +180,8 @@ type sink interface {
 	abort()
 }
 
-// runJob runs a job into a sink and returns its summary.
-func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error) {
+// runOnce is one try of runJob.
+func (a *app) runOnce(ctx context.Context, j *job, out sink) (*jobSummary, error) {
 	c, disconnect, err := a.connect()
 	if err != nil {
 		return nil, err
@@ -186,10 +189,15 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 	defer disconnect()
 	defer out.abort()
 	var plan *pb.Plan
+	var fitting atomic.Bool // with sections, the reading goes on meanwhile
 	upload := client.Input(func(ctx context.Context, send func(*pb.Chunk) error) error {
-		defer a.progress.show("planning", 0)
+		defer func() {
+			if !fitting.Load() {
+				a.progress.show("planning", 0)
+			}
+		}()
 		return j.send(ctx, func(chunk *pb.Chunk) error {
-			if j.samples != nil {
+			if j.samples != nil && !fitting.Load() {
 				a.progress.show("reading", j.samples.Done())
 			}
 			return send(chunk)
@@ -206,6 +214,7 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 		},
 		Shared: out.shared,
 		Part: func(part *pb.TilePart) error {
+			fitting.Store(true)
 			a.progress.show("fitting", float64(part.Tile+1)/float64(plan.GetTiles()))
 			return out.part(part)
 		},
@@ -216,7 +225,7 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 		},
 	}, client.Named(j.label()), client.WaitInLine())
 	if err != nil {
-		return nil, a.blame(j, err)
+		return nil, err
 	}
 	a.progress.show("writing", 1)
 	if err := out.finish(summary); err != nil {
@@ -226,7 +235,7 @@ func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error)
 		summary.Warnings[i] = withFlags(a.root, warning)
 		a.notice("warning: " + warning)
 	}
-	return newJobSummary(plan, summary), nil
+	return newJobSummary(wire.SettledPlan(plan, summary), summary), nil
 }
 
 // blame says which files, or which server, an error from the server is about.

@@ -104,7 +104,7 @@ func (u *upload) send(ctx context.Context, stream grpc.ClientStream, accepted *p
 	if !accepted.GetInputComplete() {
 		if u.reading == nil || has < u.next-int64(len(u.held)) {
 			u.close()
-			u.reading = startReading(u.ctx, u.input)
+			u.reading = startReading(u.ctx, inputFor(accepted, u.input))
 		}
 		if sent, err := u.sendFrom(ctx, stream, has, accepted.GetResumable()); !sent {
 			return err

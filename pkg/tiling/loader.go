@@ -13,7 +13,7 @@ import (
 type loader struct {
 	index  *Index
 	stride int
-	cells  map[int]*openCell
+	cells  map[int]*cellRuns
 	// whole is a rectangle of which every point has been taken.
 	whole geom.Rect
 	// recent holds runs that searches have read, each in a slot set by its number.
@@ -23,27 +23,32 @@ type loader struct {
 	err error
 }
 
-type openCell struct {
+type cellRuns struct {
 	runs *boxtree.Tree
 	// taken has a bit for each point of each run.
 	taken []uint64
 }
 
+var unreadable = &cellRuns{runs: boxtree.New(nil)}
+
 type cachedRun struct {
-	cell    *openCell
+	cell    *cellRuns
 	run     int
 	records []float64
 }
 
 func (l *loader) reset(index *Index) {
-	l.index, l.stride, l.cells, l.whole, l.err = index, index.source.Stride(), map[int]*openCell{}, geom.EmptyRect(), nil
+	l.index, l.stride, l.cells, l.whole, l.err = index, index.source.Stride(), map[int]*cellRuns{}, geom.EmptyRect(), nil
 }
 
-func (l *loader) open(cell int) *openCell {
+func (l *loader) open(cell int) *cellRuns {
 	if l.cells[cell] == nil {
 		runs, err := l.index.source.Runs(cell)
-		l.fail(err)
-		l.cells[cell] = &openCell{runs: boxtree.New(runs), taken: make([]uint64, len(runs))}
+		if err != nil {
+			l.fail(err)
+			return unreadable
+		}
+		l.cells[cell] = &cellRuns{runs: boxtree.New(runs), taken: make([]uint64, len(runs))}
 	}
 	return l.cells[cell]
 }
@@ -92,7 +97,7 @@ func (l *loader) takeAll(r geom.Rect, take func(records []float64)) {
 	const longestRead = 64
 	cell, first, end := 0, 0, 0
 	flush := func() {
-		if first < end {
+		if first < end && l.err == nil {
 			l.takeRuns(r, cell, first, end, take)
 		}
 	}
@@ -147,6 +152,7 @@ func (l *loader) read(cell int, run int) []float64 {
 		records, err := l.index.source.AppendRuns(slot.records[:0], cell, run, run+1)
 		if err != nil {
 			l.fail(err)
+			slot.cell = nil // its records are spoilt
 			return nil
 		}
 		*slot = cachedRun{open, run, records}
@@ -163,14 +169,17 @@ func (l *loader) takeConflict(v [3]geom.Point, anchor geom.Point) []float64 {
 	}
 	var taken *uint64
 	var bit uint64
-	nearest := math.Inf(1)
+	nearest, blocked := math.Inf(1), noObstacle()
 	wanted := func(r geom.Rect, distance float64) bool {
-		return distance < nearest && l.err == nil && disk.meets(r) && !l.whole.Covers(r)
+		return distance < nearest && distance < blocked.distance && l.err == nil && disk.meets(r) && !l.whole.Covers(r)
 	}
 	l.index.cells.Nearest(anchor, wanted, func(cell int) {
 		open := l.open(cell)
+		blocked.setAside(&l.err, boxtree.SquaredDistance(l.index.cells.Rect(cell), anchor))
 		open.runs.Nearest(anchor, wanted, func(run int) {
-			for i, records := 0, l.read(cell, run); len(records) > 0; i, records = i+1, records[l.stride:] {
+			records := l.read(cell, run)
+			blocked.setAside(&l.err, boxtree.SquaredDistance(open.runs.Rect(run), anchor))
+			for i := 0; len(records) > 0; i, records = i+1, records[l.stride:] {
 				p := geom.Point{X: records[0], Y: records[1]}
 				offset := p.Sub(anchor)
 				if offset.Dot(offset) >= nearest || open.taken[run]>>i&1 != 0 || !disk.mayHold(p) {
@@ -185,6 +194,7 @@ func (l *loader) takeConflict(v [3]geom.Point, anchor geom.Point) []float64 {
 		})
 	})
 	if taken == nil {
+		l.fail(blocked.err)
 		return nil
 	}
 	*taken |= bit

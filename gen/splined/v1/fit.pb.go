@@ -338,6 +338,61 @@ func (x *PointFilter) GetReturns() Returns {
 	return Returns_RETURNS_UNSPECIFIED
 }
 
+// A part of the plane whose points are sent together, such as one file of a survey.
+type Section struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Where its points lie, edges included. Sections may overlap or leave gaps.
+	Bounds *Rect `protobuf:"bytes,1,opt,name=bounds,proto3" json:"bounds,omitempty"`
+	// About how many points it has, or 0 if that is not known. It only sizes the tiles.
+	Points        int64 `protobuf:"varint,2,opt,name=points,proto3" json:"points,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Section) Reset() {
+	*x = Section{}
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Section) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Section) ProtoMessage() {}
+
+func (x *Section) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Section.ProtoReflect.Descriptor instead.
+func (*Section) Descriptor() ([]byte, []int) {
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Section) GetBounds() *Rect {
+	if x != nil {
+		return x.Bounds
+	}
+	return nil
+}
+
+func (x *Section) GetPoints() int64 {
+	if x != nil {
+		return x.Points
+	}
+	return 0
+}
+
 // What a job is to do.
 type FitHeader struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -363,14 +418,18 @@ type FitHeader struct {
 	// How the client chose among LAS points. It is only recorded, so that a check can choose alike.
 	PointFilter *PointFilter `protobuf:"bytes,10,opt,name=point_filter,json=pointFilter,proto3" json:"point_filter,omitempty"`
 	// The kinds of lines that the chunks will bring. Each must come, and no other.
-	Lines         []LineKind `protobuf:"varint,11,rep,packed,name=lines,proto3,enum=splined.v1.LineKind" json:"lines,omitempty"`
+	Lines []LineKind `protobuf:"varint,11,rep,packed,name=lines,proto3,enum=splined.v1.LineKind" json:"lines,omitempty"`
+	// Where the points will lie, in up to 8192 parts. With these, tiles come back during the upload,
+	// so the client must read while it sends. They never change the surface. For a raster, whose rows
+	// come in order, any section asks for the same.
+	Sections      []*Section `protobuf:"bytes,12,rep,name=sections,proto3" json:"sections,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FitHeader) Reset() {
 	*x = FitHeader{}
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -382,7 +441,7 @@ func (x *FitHeader) String() string {
 func (*FitHeader) ProtoMessage() {}
 
 func (x *FitHeader) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[3]
+	mi := &file_splined_v1_fit_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -395,7 +454,7 @@ func (x *FitHeader) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitHeader.ProtoReflect.Descriptor instead.
 func (*FitHeader) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *FitHeader) GetOptions() *Options {
@@ -475,6 +534,13 @@ func (x *FitHeader) GetLines() []LineKind {
 	return nil
 }
 
+func (x *FitHeader) GetSections() []*Section {
+	if x != nil {
+		return x.Sections
+	}
+	return nil
+}
+
 // The next samples of a raster, row after row. A message may end anywhere. NaN is no data.
 type Samples struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -488,7 +554,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -500,7 +566,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[4]
+	mi := &file_splined_v1_fit_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -513,7 +579,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Samples) GetFloat32Samples() []float32 {
@@ -541,7 +607,7 @@ type Values struct {
 
 func (x *Values) Reset() {
 	*x = Values{}
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -553,7 +619,7 @@ func (x *Values) String() string {
 func (*Values) ProtoMessage() {}
 
 func (x *Values) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[5]
+	mi := &file_splined_v1_fit_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -566,7 +632,7 @@ func (x *Values) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Values.ProtoReflect.Descriptor instead.
 func (*Values) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Values) GetValues() []float64 {
@@ -589,6 +655,7 @@ type Chunk struct {
 	//	*Chunk_Mesh
 	//	*Chunk_Values
 	//	*Chunk_Lines
+	//	*Chunk_SectionDone
 	Data          isChunk_Data `protobuf_oneof:"data"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -596,7 +663,7 @@ type Chunk struct {
 
 func (x *Chunk) Reset() {
 	*x = Chunk{}
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -608,7 +675,7 @@ func (x *Chunk) String() string {
 func (*Chunk) ProtoMessage() {}
 
 func (x *Chunk) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[6]
+	mi := &file_splined_v1_fit_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -621,7 +688,7 @@ func (x *Chunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
 func (*Chunk) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Chunk) GetData() isChunk_Data {
@@ -685,6 +752,15 @@ func (x *Chunk) GetLines() *Lines {
 	return nil
 }
 
+func (x *Chunk) GetSectionDone() int32 {
+	if x != nil {
+		if x, ok := x.Data.(*Chunk_SectionDone); ok {
+			return x.SectionDone
+		}
+	}
+	return 0
+}
+
 type isChunk_Data interface {
 	isChunk_Data()
 }
@@ -719,6 +795,12 @@ type Chunk_Lines struct {
 	Lines *Lines `protobuf:"bytes,6,opt,name=lines,proto3,oneof"`
 }
 
+type Chunk_SectionDone struct {
+	// The number, from 0, of a section whose points have all been sent. Later points must lie in
+	// a section that is not done. The finish ends those that are left.
+	SectionDone int32 `protobuf:"varint,7,opt,name=section_done,json=sectionDone,proto3,oneof"`
+}
+
 func (*Chunk_Points) isChunk_Data() {}
 
 func (*Chunk_Samples) isChunk_Data() {}
@@ -731,18 +813,20 @@ func (*Chunk_Values) isChunk_Data() {}
 
 func (*Chunk_Lines) isChunk_Data() {}
 
-// What a job will send, known once its input is complete.
+func (*Chunk_SectionDone) isChunk_Data() {}
+
+// What a job will send. It comes once the input is complete, or at once if tiles come during the upload.
 type Plan struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The settings in force, with every default filled in.
 	Header *FitHeader `protobuf:"bytes,1,opt,name=header,proto3" json:"header,omitempty"`
 	// The number of tiles. They are sent in order.
 	Tiles int64 `protobuf:"varint,2,opt,name=tiles,proto3" json:"tiles,omitempty"`
-	// The extent of the data, or of the second mesh if one was sent.
+	// The extent of the data, or of the second mesh if one was sent. During the upload, that of the sections.
 	Bounds *Rect `protobuf:"bytes,3,opt,name=bounds,proto3" json:"bounds,omitempty"`
 	// For OUTPUT_RASTER, the grid.
 	Grid *Grid `protobuf:"bytes,4,opt,name=grid,proto3" json:"grid,omitempty"`
-	// The number of points or valid raster samples received.
+	// The number of points or valid raster samples received. During the upload, 0.
 	Samples int64 `protobuf:"varint,5,opt,name=samples,proto3" json:"samples,omitempty"`
 	// For OUTPUT_COMPACT, whether each patch is in one tile only. If not, a tile
 	// has every patch that meets its region.
@@ -753,7 +837,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -765,7 +849,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[7]
+	mi := &file_splined_v1_fit_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -778,7 +862,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{7}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Plan) GetHeader() *FitHeader {
@@ -840,7 +924,7 @@ type Compact struct {
 
 func (x *Compact) Reset() {
 	*x = Compact{}
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -852,7 +936,7 @@ func (x *Compact) String() string {
 func (*Compact) ProtoMessage() {}
 
 func (x *Compact) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[8]
+	mi := &file_splined_v1_fit_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -865,7 +949,7 @@ func (x *Compact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Compact.ProtoReflect.Descriptor instead.
 func (*Compact) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{8}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Compact) GetRegion() *Rect {
@@ -918,7 +1002,7 @@ type TilePart struct {
 
 func (x *TilePart) Reset() {
 	*x = TilePart{}
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -930,7 +1014,7 @@ func (x *TilePart) String() string {
 func (*TilePart) ProtoMessage() {}
 
 func (x *TilePart) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[9]
+	mi := &file_splined_v1_fit_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -943,7 +1027,7 @@ func (x *TilePart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TilePart.ProtoReflect.Descriptor instead.
 func (*TilePart) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{9}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *TilePart) GetTile() int64 {
@@ -1050,7 +1134,7 @@ type ErrorSummary struct {
 
 func (x *ErrorSummary) Reset() {
 	*x = ErrorSummary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1062,7 +1146,7 @@ func (x *ErrorSummary) String() string {
 func (*ErrorSummary) ProtoMessage() {}
 
 func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[10]
+	mi := &file_splined_v1_fit_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1075,7 +1159,7 @@ func (x *ErrorSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ErrorSummary.ProtoReflect.Descriptor instead.
 func (*ErrorSummary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{10}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ErrorSummary) GetSamples() int64 {
@@ -1114,7 +1198,7 @@ type HoldOutError struct {
 
 func (x *HoldOutError) Reset() {
 	*x = HoldOutError{}
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1126,7 +1210,7 @@ func (x *HoldOutError) String() string {
 func (*HoldOutError) ProtoMessage() {}
 
 func (x *HoldOutError) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[11]
+	mi := &file_splined_v1_fit_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1139,7 +1223,7 @@ func (x *HoldOutError) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HoldOutError.ProtoReflect.Descriptor instead.
 func (*HoldOutError) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{11}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *HoldOutError) GetRms() float64 {
@@ -1180,7 +1264,7 @@ type Smoothing struct {
 
 func (x *Smoothing) Reset() {
 	*x = Smoothing{}
-	mi := &file_splined_v1_fit_proto_msgTypes[12]
+	mi := &file_splined_v1_fit_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1192,7 +1276,7 @@ func (x *Smoothing) String() string {
 func (*Smoothing) ProtoMessage() {}
 
 func (x *Smoothing) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[12]
+	mi := &file_splined_v1_fit_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1205,7 +1289,7 @@ func (x *Smoothing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Smoothing.ProtoReflect.Descriptor instead.
 func (*Smoothing) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{12}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Smoothing) GetWidth() float64 {
@@ -1268,14 +1352,16 @@ type Summary struct {
 	// For break lines, soft lines and water.
 	Lines *LinesSummary `protobuf:"bytes,14,opt,name=lines,proto3" json:"lines,omitempty"`
 	// For a triangle scheme, the points that GAPS_SMOOTH added.
-	Added         int64 `protobuf:"varint,15,opt,name=added,proto3" json:"added,omitempty"`
+	Added int64 `protobuf:"varint,15,opt,name=added,proto3" json:"added,omitempty"`
+	// The extent of the data, if the plan came during the upload.
+	Bounds        *Rect `protobuf:"bytes,16,opt,name=bounds,proto3" json:"bounds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_splined_v1_fit_proto_msgTypes[13]
+	mi := &file_splined_v1_fit_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1287,7 +1373,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_fit_proto_msgTypes[13]
+	mi := &file_splined_v1_fit_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1300,7 +1386,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_splined_v1_fit_proto_rawDescGZIP(), []int{13}
+	return file_splined_v1_fit_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Summary) GetSamples() int64 {
@@ -1408,6 +1494,13 @@ func (x *Summary) GetAdded() int64 {
 	return 0
 }
 
+func (x *Summary) GetBounds() *Rect {
+	if x != nil {
+		return x.Bounds
+	}
+	return nil
+}
+
 var File_splined_v1_fit_proto protoreflect.FileDescriptor
 
 const file_splined_v1_fit_proto_rawDesc = "" +
@@ -1429,7 +1522,10 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\aclasses\x18\x01 \x03(\rR\aclasses\x12\x1f\n" +
 	"\vall_classes\x18\x02 \x01(\bR\n" +
 	"allClasses\x12-\n" +
-	"\areturns\x18\x03 \x01(\x0e2\x13.splined.v1.ReturnsR\areturns\"\xda\x03\n" +
+	"\areturns\x18\x03 \x01(\x0e2\x13.splined.v1.ReturnsR\areturns\"K\n" +
+	"\aSection\x12(\n" +
+	"\x06bounds\x18\x01 \x01(\v2\x10.splined.v1.RectR\x06bounds\x12\x16\n" +
+	"\x06points\x18\x02 \x01(\x03R\x06points\"\x8b\x04\n" +
 	"\tFitHeader\x12-\n" +
 	"\aoptions\x18\x01 \x01(\v2\x13.splined.v1.OptionsR\aoptions\x12*\n" +
 	"\x06output\x18\x02 \x01(\x0e2\x12.splined.v1.OutputR\x06output\x12.\n" +
@@ -1443,19 +1539,21 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\x06memory\x18\t \x01(\x03R\x06memory\x12:\n" +
 	"\fpoint_filter\x18\n" +
 	" \x01(\v2\x17.splined.v1.PointFilterR\vpointFilter\x12*\n" +
-	"\x05lines\x18\v \x03(\x0e2\x14.splined.v1.LineKindR\x05lines\"[\n" +
+	"\x05lines\x18\v \x03(\x0e2\x14.splined.v1.LineKindR\x05lines\x12/\n" +
+	"\bsections\x18\f \x03(\v2\x13.splined.v1.SectionR\bsections\"[\n" +
 	"\aSamples\x12'\n" +
 	"\x0ffloat32_samples\x18\x01 \x03(\x02R\x0efloat32Samples\x12'\n" +
 	"\x0ffloat64_samples\x18\x02 \x03(\x01R\x0efloat64Samples\" \n" +
 	"\x06Values\x12\x16\n" +
-	"\x06values\x18\x01 \x03(\x01R\x06values\"\x95\x02\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\"\xba\x02\n" +
 	"\x05Chunk\x12,\n" +
 	"\x06points\x18\x01 \x01(\v2\x12.splined.v1.PointsH\x00R\x06points\x12/\n" +
 	"\asamples\x18\x02 \x01(\v2\x13.splined.v1.SamplesH\x00R\asamples\x12$\n" +
 	"\x03tin\x18\x03 \x01(\v2\x10.splined.v1.MeshH\x00R\x03tin\x12&\n" +
 	"\x04mesh\x18\x04 \x01(\v2\x10.splined.v1.MeshH\x00R\x04mesh\x12,\n" +
 	"\x06values\x18\x05 \x01(\v2\x12.splined.v1.ValuesH\x00R\x06values\x12)\n" +
-	"\x05lines\x18\x06 \x01(\v2\x11.splined.v1.LinesH\x00R\x05linesB\x06\n" +
+	"\x05lines\x18\x06 \x01(\v2\x11.splined.v1.LinesH\x00R\x05lines\x12#\n" +
+	"\fsection_done\x18\a \x01(\x05H\x00R\vsectionDoneB\x06\n" +
 	"\x04data\"\xd3\x01\n" +
 	"\x04Plan\x12-\n" +
 	"\x06header\x18\x01 \x01(\v2\x15.splined.v1.FitHeaderR\x06header\x12\x14\n" +
@@ -1491,7 +1589,7 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\bsmoothed\x18\x03 \x01(\v2\x18.splined.v1.HoldOutErrorR\bsmoothed\x128\n" +
 	"\n" +
 	"unsmoothed\x18\x04 \x01(\v2\x18.splined.v1.HoldOutErrorR\n" +
-	"unsmoothed\"\xe8\x03\n" +
+	"unsmoothed\"\x92\x04\n" +
 	"\aSummary\x12\x18\n" +
 	"\asamples\x18\x01 \x01(\x03R\asamples\x12\x18\n" +
 	"\askipped\x18\x02 \x01(\x03R\askipped\x12\x1e\n" +
@@ -1512,7 +1610,8 @@ const file_splined_v1_fit_proto_rawDesc = "" +
 	"\tsmoothing\x18\f \x01(\v2\x15.splined.v1.SmoothingR\tsmoothing\x12\x18\n" +
 	"\athinned\x18\r \x01(\x03R\athinned\x12.\n" +
 	"\x05lines\x18\x0e \x01(\v2\x18.splined.v1.LinesSummaryR\x05lines\x12\x14\n" +
-	"\x05added\x18\x0f \x01(\x03R\x05added*m\n" +
+	"\x05added\x18\x0f \x01(\x03R\x05added\x12(\n" +
+	"\x06bounds\x18\x10 \x01(\v2\x10.splined.v1.RectR\x06bounds*m\n" +
 	"\x06Output\x12\x16\n" +
 	"\x12OUTPUT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eOUTPUT_PATCHES\x10\x01\x12\x12\n" +
@@ -1537,75 +1636,79 @@ func file_splined_v1_fit_proto_rawDescGZIP() []byte {
 }
 
 var file_splined_v1_fit_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_splined_v1_fit_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_splined_v1_fit_proto_goTypes = []any{
 	(Output)(0),          // 0: splined.v1.Output
 	(Returns)(0),         // 1: splined.v1.Returns
 	(*RasterInput)(nil),  // 2: splined.v1.RasterInput
 	(*CellWindow)(nil),   // 3: splined.v1.CellWindow
 	(*PointFilter)(nil),  // 4: splined.v1.PointFilter
-	(*FitHeader)(nil),    // 5: splined.v1.FitHeader
-	(*Samples)(nil),      // 6: splined.v1.Samples
-	(*Values)(nil),       // 7: splined.v1.Values
-	(*Chunk)(nil),        // 8: splined.v1.Chunk
-	(*Plan)(nil),         // 9: splined.v1.Plan
-	(*Compact)(nil),      // 10: splined.v1.Compact
-	(*TilePart)(nil),     // 11: splined.v1.TilePart
-	(*ErrorSummary)(nil), // 12: splined.v1.ErrorSummary
-	(*HoldOutError)(nil), // 13: splined.v1.HoldOutError
-	(*Smoothing)(nil),    // 14: splined.v1.Smoothing
-	(*Summary)(nil),      // 15: splined.v1.Summary
-	(*Grid)(nil),         // 16: splined.v1.Grid
-	(SampleType)(0),      // 17: splined.v1.SampleType
-	(*Options)(nil),      // 18: splined.v1.Options
-	(*RasterSpec)(nil),   // 19: splined.v1.RasterSpec
-	(*Rect)(nil),         // 20: splined.v1.Rect
-	(*Crs)(nil),          // 21: splined.v1.Crs
-	(LineKind)(0),        // 22: splined.v1.LineKind
-	(*Points)(nil),       // 23: splined.v1.Points
-	(*Mesh)(nil),         // 24: splined.v1.Mesh
-	(*Lines)(nil),        // 25: splined.v1.Lines
-	(*Patches)(nil),      // 26: splined.v1.Patches
-	(*RasterBlock)(nil),  // 27: splined.v1.RasterBlock
-	(*LinesSummary)(nil), // 28: splined.v1.LinesSummary
+	(*Section)(nil),      // 5: splined.v1.Section
+	(*FitHeader)(nil),    // 6: splined.v1.FitHeader
+	(*Samples)(nil),      // 7: splined.v1.Samples
+	(*Values)(nil),       // 8: splined.v1.Values
+	(*Chunk)(nil),        // 9: splined.v1.Chunk
+	(*Plan)(nil),         // 10: splined.v1.Plan
+	(*Compact)(nil),      // 11: splined.v1.Compact
+	(*TilePart)(nil),     // 12: splined.v1.TilePart
+	(*ErrorSummary)(nil), // 13: splined.v1.ErrorSummary
+	(*HoldOutError)(nil), // 14: splined.v1.HoldOutError
+	(*Smoothing)(nil),    // 15: splined.v1.Smoothing
+	(*Summary)(nil),      // 16: splined.v1.Summary
+	(*Grid)(nil),         // 17: splined.v1.Grid
+	(SampleType)(0),      // 18: splined.v1.SampleType
+	(*Rect)(nil),         // 19: splined.v1.Rect
+	(*Options)(nil),      // 20: splined.v1.Options
+	(*RasterSpec)(nil),   // 21: splined.v1.RasterSpec
+	(*Crs)(nil),          // 22: splined.v1.Crs
+	(LineKind)(0),        // 23: splined.v1.LineKind
+	(*Points)(nil),       // 24: splined.v1.Points
+	(*Mesh)(nil),         // 25: splined.v1.Mesh
+	(*Lines)(nil),        // 26: splined.v1.Lines
+	(*Patches)(nil),      // 27: splined.v1.Patches
+	(*RasterBlock)(nil),  // 28: splined.v1.RasterBlock
+	(*LinesSummary)(nil), // 29: splined.v1.LinesSummary
 }
 var file_splined_v1_fit_proto_depIdxs = []int32{
-	16, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
-	17, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
+	17, // 0: splined.v1.RasterInput.grid:type_name -> splined.v1.Grid
+	18, // 1: splined.v1.RasterInput.sample_type:type_name -> splined.v1.SampleType
 	3,  // 2: splined.v1.RasterInput.window:type_name -> splined.v1.CellWindow
 	1,  // 3: splined.v1.PointFilter.returns:type_name -> splined.v1.Returns
-	18, // 4: splined.v1.FitHeader.options:type_name -> splined.v1.Options
-	0,  // 5: splined.v1.FitHeader.output:type_name -> splined.v1.Output
-	19, // 6: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
-	20, // 7: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
-	21, // 8: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
-	2,  // 9: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
-	4,  // 10: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
-	22, // 11: splined.v1.FitHeader.lines:type_name -> splined.v1.LineKind
-	23, // 12: splined.v1.Chunk.points:type_name -> splined.v1.Points
-	6,  // 13: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
-	24, // 14: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
-	24, // 15: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
-	7,  // 16: splined.v1.Chunk.values:type_name -> splined.v1.Values
-	25, // 17: splined.v1.Chunk.lines:type_name -> splined.v1.Lines
-	5,  // 18: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
-	20, // 19: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
-	16, // 20: splined.v1.Plan.grid:type_name -> splined.v1.Grid
-	20, // 21: splined.v1.Compact.region:type_name -> splined.v1.Rect
-	26, // 22: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
-	10, // 23: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
-	27, // 24: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
-	23, // 25: splined.v1.TilePart.sites:type_name -> splined.v1.Points
-	13, // 26: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
-	13, // 27: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
-	12, // 28: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
-	14, // 29: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
-	28, // 30: splined.v1.Summary.lines:type_name -> splined.v1.LinesSummary
-	31, // [31:31] is the sub-list for method output_type
-	31, // [31:31] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	19, // 4: splined.v1.Section.bounds:type_name -> splined.v1.Rect
+	20, // 5: splined.v1.FitHeader.options:type_name -> splined.v1.Options
+	0,  // 6: splined.v1.FitHeader.output:type_name -> splined.v1.Output
+	21, // 7: splined.v1.FitHeader.raster:type_name -> splined.v1.RasterSpec
+	19, // 8: splined.v1.FitHeader.window:type_name -> splined.v1.Rect
+	22, // 9: splined.v1.FitHeader.crs:type_name -> splined.v1.Crs
+	2,  // 10: splined.v1.FitHeader.raster_input:type_name -> splined.v1.RasterInput
+	4,  // 11: splined.v1.FitHeader.point_filter:type_name -> splined.v1.PointFilter
+	23, // 12: splined.v1.FitHeader.lines:type_name -> splined.v1.LineKind
+	5,  // 13: splined.v1.FitHeader.sections:type_name -> splined.v1.Section
+	24, // 14: splined.v1.Chunk.points:type_name -> splined.v1.Points
+	7,  // 15: splined.v1.Chunk.samples:type_name -> splined.v1.Samples
+	25, // 16: splined.v1.Chunk.tin:type_name -> splined.v1.Mesh
+	25, // 17: splined.v1.Chunk.mesh:type_name -> splined.v1.Mesh
+	8,  // 18: splined.v1.Chunk.values:type_name -> splined.v1.Values
+	26, // 19: splined.v1.Chunk.lines:type_name -> splined.v1.Lines
+	6,  // 20: splined.v1.Plan.header:type_name -> splined.v1.FitHeader
+	19, // 21: splined.v1.Plan.bounds:type_name -> splined.v1.Rect
+	17, // 22: splined.v1.Plan.grid:type_name -> splined.v1.Grid
+	19, // 23: splined.v1.Compact.region:type_name -> splined.v1.Rect
+	27, // 24: splined.v1.TilePart.patches:type_name -> splined.v1.Patches
+	11, // 25: splined.v1.TilePart.compact:type_name -> splined.v1.Compact
+	28, // 26: splined.v1.TilePart.block:type_name -> splined.v1.RasterBlock
+	24, // 27: splined.v1.TilePart.sites:type_name -> splined.v1.Points
+	14, // 28: splined.v1.Smoothing.smoothed:type_name -> splined.v1.HoldOutError
+	14, // 29: splined.v1.Smoothing.unsmoothed:type_name -> splined.v1.HoldOutError
+	13, // 30: splined.v1.Summary.error:type_name -> splined.v1.ErrorSummary
+	15, // 31: splined.v1.Summary.smoothing:type_name -> splined.v1.Smoothing
+	29, // 32: splined.v1.Summary.lines:type_name -> splined.v1.LinesSummary
+	19, // 33: splined.v1.Summary.bounds:type_name -> splined.v1.Rect
+	34, // [34:34] is the sub-list for method output_type
+	34, // [34:34] is the sub-list for method input_type
+	34, // [34:34] is the sub-list for extension type_name
+	34, // [34:34] is the sub-list for extension extendee
+	0,  // [0:34] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_fit_proto_init() }
@@ -1617,15 +1720,16 @@ func file_splined_v1_fit_proto_init() {
 	file_splined_v1_geometry_proto_init()
 	file_splined_v1_lines_proto_init()
 	file_splined_v1_options_proto_init()
-	file_splined_v1_fit_proto_msgTypes[6].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[7].OneofWrappers = []any{
 		(*Chunk_Points)(nil),
 		(*Chunk_Samples)(nil),
 		(*Chunk_Tin)(nil),
 		(*Chunk_Mesh)(nil),
 		(*Chunk_Values)(nil),
 		(*Chunk_Lines)(nil),
+		(*Chunk_SectionDone)(nil),
 	}
-	file_splined_v1_fit_proto_msgTypes[9].OneofWrappers = []any{
+	file_splined_v1_fit_proto_msgTypes[10].OneofWrappers = []any{
 		(*TilePart_Patches)(nil),
 		(*TilePart_Compact)(nil),
 		(*TilePart_Block)(nil),
@@ -1637,7 +1741,7 @@ func file_splined_v1_fit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_fit_proto_rawDesc), len(file_splined_v1_fit_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   14,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

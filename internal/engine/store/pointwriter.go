@@ -29,6 +29,8 @@ var columnNames = [...]string{"x", "y", "z", "value", "dzdx", "dzdy", "dzdxx", "
 type pointWriter struct {
 	out   *spool
 	limit int64
+	// route, if not nil, takes the records in place of out.
+	route func(records []float64) error
 	// columns lists those of columnNames that a record has. NaN in column skippable drops the point.
 	columns   []int
 	skippable int
@@ -102,6 +104,15 @@ func (w *pointWriter) write(columns [][]float64, first, end int) error {
 			return err
 		}
 	}
+	if w.route != nil {
+		w.count += int64(len(records) / stride)
+		return w.route(records)
+	}
+	return w.store(records)
+}
+
+func (w *pointWriter) store(records []float64) error {
+	stride := len(w.columns)
 	plane, heights := w.bounds.XY(), geom.Rect{Min: geom.Point{X: w.bounds.Min.Z}, Max: geom.Point{X: w.bounds.Max.Z}}
 	for r := records; len(r) >= 3; r = r[stride:] {
 		p := geom.Point{X: r[0], Y: r[1]}

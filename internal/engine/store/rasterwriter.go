@@ -42,6 +42,8 @@ func (l rasterLayout) blockColumns() int { return (l.grid.Columns + blockSide - 
 type rasterWriter interface {
 	add(samples *pb.Samples) error
 	finish(m *Manifest, tilePoints int) error
+	// stored describes the bands that have been written.
+	stored() (rasterLayout, *Manifest)
 }
 
 func newRasterWriter(input *pb.RasterInput, out *spool, limit int64) (rasterWriter, error) {

@@ -28,6 +28,8 @@ type Space struct {
 // read and written side by side.
 type spool struct {
 	space Space
+	// leases, if not nil, has all the room, and the rest is unused.
+	leases *leases
 
 	mu    sync.RWMutex
 	pages [][]byte
@@ -67,6 +69,9 @@ func (s *spool) grow(size int64) error {
 func diskError(err error) error { return fmt.Errorf("keeping the input on disk: %w", err) }
 
 func (s *spool) writeAt(data []byte, offset int64) error {
+	if s.leases != nil {
+		return s.leases.writeAt(data, offset)
+	}
 	if err := s.grow(offset + int64(len(data))); err != nil {
 		return err
 	}
@@ -86,6 +91,9 @@ func (s *spool) writeAt(data []byte, offset int64) error {
 
 // ReadAt reads what has been written.
 func (s *spool) ReadAt(data []byte, offset int64) (int, error) {
+	if s.leases != nil {
+		return s.leases.readAt(data, offset)
+	}
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	done := 0
@@ -103,7 +111,17 @@ func (s *spool) ReadAt(data []byte, offset int64) (int, error) {
 	return done + n, err
 }
 
+func (s *spool) onDisk() bool {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.file != nil
+}
+
 func (s *spool) close() {
+	if s.leases != nil {
+		s.leases.close()
+		return
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	memory := int64(len(s.pages)) * pageSize

@@ -86,11 +86,18 @@ type Builder struct {
 	raster    rasterWriter
 	tin, mesh meshCollector
 	values    []float64
+	// sections is nil if the header has none, and stages unless the input is served while it arrives.
+	sections *sections
+	stages   *Stages
 }
 
 // NewBuilder starts the input that a resolved header announces.
 func NewBuilder(header *pb.FitHeader, columns Columns, space Space, limits Limits) (*Builder, error) {
 	b := &Builder{header: header, columns: columns, limits: limits, data: &spool{space: space}}
+	if err := checkSections(header.Sections); err != nil {
+		return nil, err
+	}
+	b.sections = newSections(header.Sections)
 	b.tin = meshCollector{field: "chunk.tin", limit: limits.MaxMeshCells}
 	b.mesh = meshCollector{field: "chunk.mesh", limit: limits.MaxMeshCells}
 	if header.RasterInput == nil {
@@ -104,6 +111,17 @@ func NewBuilder(header *pb.FitHeader, columns Columns, space Space, limits Limit
 
 // Add takes a chunk, which it does not keep. After an error the Builder can only be closed.
 func (b *Builder) Add(chunk *pb.Chunk) error {
+	closed, err := b.keepToSections(chunk)
+	if err == nil && closed < 0 {
+		err = b.add(chunk)
+	}
+	if err != nil || b.stages == nil {
+		return err
+	}
+	return b.stages.form.took(closed)
+}
+
+func (b *Builder) add(chunk *pb.Chunk) error {
 	switch data := chunk.GetData().(type) {
 	case *pb.Chunk_Points:
 		kind := Points
@@ -188,7 +206,12 @@ func (b *Builder) Finish(ctx context.Context, run Runner) (m *Manifest, data io.
 }
 
 // Close frees the memory and the disk.
-func (b *Builder) Close() { b.data.close() }
+func (b *Builder) Close() {
+	b.data.close()
+	if b.stages != nil {
+		b.stages.lender.room.close()
+	}
+}
 
 // Open serves stored input to a scheme.
 func Open(header *pb.FitHeader, m *Manifest, data io.ReaderAt) (input *scheme.Input, err error) {

@@ -81,7 +81,8 @@ func (s *Set) readFiles(ctx context.Context, yield func(*source.Batch) error) er
 		water = new(held)
 		defer water.close()
 	}
-	var surveys []int
+	// The files in passed are done once the survey is known to need no fallback.
+	var surveys, passed []int
 	var unused []string
 	for i, f := range s.Files {
 		census, err := s.readFile(ctx, i, rule.wanted, water, func(b *source.Batch) error {
@@ -101,6 +102,15 @@ func (s *Set) readFiles(ctx context.Context, yield func(*source.Batch) error) er
 				unused = append(unused, f.Name())
 			}
 		}
+		if water == nil || census.ByClass[las.Water] == 0 || s.Census[las.Bed] > 0 {
+			passed = append(passed, i)
+		}
+		if rule.fallback == nil || countOf(&s.Census, rule.ground) > 0 {
+			if err := s.filesDone(passed...); err != nil {
+				return err
+			}
+			passed = nil
+		}
 	}
 	used := rule.wanted
 	if rule.bedHidesWater && s.Census[las.Bed] > 0 && s.Census[las.Water] > 0 {
@@ -118,6 +128,9 @@ func (s *Set) readFiles(ctx context.Context, yield func(*source.Batch) error) er
 		used = slices.Concat(used, rule.fallback)
 		for _, i := range surveys {
 			if _, err := s.readFile(ctx, i, rule.fallback, nil, yield); err != nil {
+				return err
+			}
+			if err := s.filesDone(i); err != nil {
 				return err
 			}
 		}

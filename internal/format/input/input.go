@@ -69,6 +69,9 @@ type Set struct {
 	// mayHaveBed and declaredX come from the headers.
 	mayHaveBed bool
 	declaredX  span
+	claims     []claim
+	// fileDone, if not nil, is told of each file from which no more points will come.
+	fileDone func(file int) error
 	// CRS came from the file crsFrom. systems has each file's own by its path, and transforms lead from those to ToCRS.
 	crsFrom       File
 	systems       map[string]*pb.Crs

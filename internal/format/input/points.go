@@ -23,6 +23,7 @@ func (s *Set) openHeaders(ctx context.Context) error {
 		}
 		info := file.Info()
 		s.Formats[i], s.declaredX = info.Format, s.declaredX.with(declaredSpan(file))
+		s.claims = append(s.claims, claimOf(file))
 		if survey, ok := file.(*las.File); ok && survey.MayHaveBed() {
 			s.mayHaveBed = true
 		}

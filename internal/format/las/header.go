@@ -25,6 +25,8 @@ const (
 	atOffset      = 155
 	atMaxX        = 179
 	atMinX        = 187
+	atMaxY        = 195
+	atMinY        = 203
 	// This came with LAS 1.3, and the rest with 1.4.
 	atWaveStart     = 227
 	atExtendedStart = 235
@@ -48,8 +50,8 @@ type header struct {
 	recordCount, extendedStart, extendedCount int64
 	scale, offset                             [3]float64
 	// otherCount is the lesser of the two counts of LAS 1.4, where both are given and differ.
-	otherCount, waveStart int64
-	minX, maxX            float64
+	otherCount, waveStart  int64
+	minX, maxX, minY, maxY float64
 }
 
 func readHeader(file *io.SectionReader) (*header, error) {
@@ -72,6 +74,8 @@ func readHeader(file *io.SectionReader) (*header, error) {
 		count:       int64(le.Uint32(b[atLegacyCount:])),
 		minX:        math.Float64frombits(le.Uint64(b[atMinX:])),
 		maxX:        math.Float64frombits(le.Uint64(b[atMaxX:])),
+		minY:        math.Float64frombits(le.Uint64(b[atMinY:])),
+		maxY:        math.Float64frombits(le.Uint64(b[atMaxY:])),
 		recordCount: int64(le.Uint32(b[atRecordCount:])),
 	}
 	if n < headerSize10 || file.Size() < h.pointsStart {

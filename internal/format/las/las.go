@@ -7,11 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/format/laz"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/resource/infile"
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 // Options choose the points to read, and how.
@@ -161,6 +163,13 @@ func (f *File) DivertWater(take func(*source.Batch) error) {
 
 // SpanOfX returns the least and the greatest x, as the header has them.
 func (f *File) SpanOfX() (low, high float64) { return f.header.minX, f.header.maxX }
+
+// Bounds returns where the header says that the points lie, with room for its writer to have rounded them later.
+func (f *File) Bounds() geom.Rect {
+	h := f.header
+	bounds := geom.Rect{Min: geom.Point{X: h.minX, Y: h.minY}, Max: geom.Point{X: h.maxX, Y: h.maxY}}
+	return bounds.Grow(1.5 * max(math.Abs(h.scale[0]), math.Abs(h.scale[1])))
+}
 
 // Notices returns what the user should be told about the file.
 func (f *File) Notices() []string { return f.notices }

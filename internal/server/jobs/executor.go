@@ -40,12 +40,16 @@ type executed struct {
 
 func (e executed) Tiles(ctx context.Context, first int, deliver func(*pb.TilePart, engine.Totals) error) error {
 	j := e.job
-	return j.manager.config.Executor.Tiles(ctx, j.id, e.Result, first, func(part *pb.TilePart, totals engine.Totals) error {
+	return j.manager.config.Executor.Tiles(ctx, j.id, e.Result, first, j.counting(deliver), func(waiting string) { j.say(waiting, e.changed) })
+}
+
+func (j *job) counting(deliver func(*pb.TilePart, engine.Totals) error) func(*pb.TilePart, engine.Totals) error {
+	return func(part *pb.TilePart, totals engine.Totals) error {
 		if part.Last {
 			j.manager.counts.Tiles.Add(1)
 		}
 		return deliver(part, totals)
-	}, func(waiting string) { j.say(waiting, e.changed) })
+	}
 }
 
 // recall needs the turn. It has the executor drop what it holds of the job.

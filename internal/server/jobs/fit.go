@@ -30,6 +30,8 @@ type fitCall struct {
 	repeat       repeat
 	// accepted says that the client has been told the job's id.
 	accepted bool
+	// hungUp says that the job has ended the call, with an error of its own.
+	hungUp bool
 
 	mu sync.Mutex
 	// written is how far the journal goes, and durable how far it is synced.
@@ -54,7 +56,7 @@ func (m *Manager) Fit(c *call.Call) error {
 
 	// All is freed before the last word, for which a stalled client may keep us waiting.
 	failure := err
-	if c.Context().Err() != nil && (!j.record.Resumable || j.input == nil || j.input.sound) {
+	if c.Context().Err() != nil && !f.hungUp && (!j.record.Resumable || j.input == nil || j.input.sound) {
 		failure = nil // it is only the connection's
 	}
 	unwatch()
@@ -91,11 +93,11 @@ func (f *fitCall) serve() (*pb.Summary, error) {
 	if f.input != nil && f.input.journal != nil {
 		defer f.startSyncing(f.input)()
 	}
-	if err := f.receive(); err != nil {
-		return nil, err
+	exchange := f.receiveThenAnswer
+	if f.input != nil && f.input.stream != nil {
+		exchange = f.receiveAndAnswer
 	}
-	ended := f.call.ExpectEnd(fault.Invalidf("step", "a message came after the finish"))
-	summary, err := f.answer()
+	summary, ended, err := exchange()
 	if err != nil {
 		return nil, err
 	}
@@ -114,6 +116,10 @@ func (f *fitCall) serve() (*pb.Summary, error) {
 	return summary, nil
 }
 
+func (f *fitCall) expectEnd() <-chan struct{} {
+	return f.call.ExpectEnd(fault.Invalidf("step", "a message came after the finish"))
+}
+
 // accept loads what the job has, and tells the client where to go on.
 func (f *fitCall) accept() error {
 	header, err := f.header()
@@ -124,6 +130,9 @@ func (f *fitCall) accept() error {
 		if err := f.createFolder(); err != nil {
 			return fmt.Errorf("storing the job: %w", err)
 		}
+	}
+	if in := f.input; in != nil && in.stream != nil && !in.stream.Has(int(f.from.GetTile())) {
+		f.unload() // the journal still has what was freed
 	}
 	if f.isKept() {
 		f.durable.complete = true

@@ -31,6 +31,9 @@ type loadedInput struct {
 	// resident is the job's share of the input account, spools aside.
 	resident int64
 	planned  *engine.Result
+	// A job with sections has a stream in place of planned, or else says why not.
+	stream      *engine.Stream
+	whyNoStream string
 }
 
 // mark is a place in a job's input.
@@ -73,6 +76,7 @@ func (j *job) load() error {
 	}
 	m.loaded.Add(1)
 	j.input, in.sound = in, true
+	in.startStream()
 	if !j.record.Resumable {
 		return nil
 	}
@@ -190,6 +194,9 @@ func (in *loadedInput) plan(ctx context.Context) (err error) {
 		}
 	}
 	j.update(func() { j.state = max(j.state, pb.JobState_JOB_STATE_FITTING) })
+	if in.stream != nil {
+		return in.stream.End()
+	}
 	in.sound = false
 	if in.planned, err = in.engine.Finish(ctx); err != nil {
 		return err

@@ -14,6 +14,11 @@ import (
 // receive takes requests until the input is complete.
 func (f *fitCall) receive() error {
 	for in := f.input; in != nil && !in.complete; {
+		if in.stream != nil {
+			if err := in.stream.Room(f.call.Context()); err != nil {
+				return err
+			}
+		}
 		if err := f.receiveOne(in); err != nil {
 			return err
 		}

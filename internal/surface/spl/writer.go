@@ -80,9 +80,9 @@ func (w *Writer) Finish(summary *pb.Summary) (int64, error) {
 	if w.open || int64(len(w.regions)) != w.plan.GetTiles() {
 		return 0, fmt.Errorf("%d of %d tiles came", len(w.regions), w.plan.GetTiles())
 	}
-	summary = proto.CloneOf(summary)
+	w.plan, summary = wire.SettledPlan(w.plan, summary), proto.CloneOf(summary)
 	if summary != nil {
-		summary.Triangulated = 0 // it depends on the tiling
+		summary.Triangulated, summary.Bounds = 0, nil // they depend on how the work was run
 	}
 	var directory []byte
 	for _, message := range []proto.Message{w.plan, summary} {
