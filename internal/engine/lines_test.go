@@ -297,6 +297,7 @@ func TestLinesAreRefusedByName(t *testing.T) {
 		{&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_QUINTIC}}, []*pb.Chunk{polylines(hard, line)}, "quintic cannot take `breaklines`"},
 		{&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 1}}, []*pb.Chunk{polylines(soft, line)}, "cannot take `soft_lines`"},
 		{&pb.FitHeader{Options: &pb.Options{Gradients: pb.Gradients_GRADIENTS_GIVEN}}, []*pb.Chunk{polylines(soft, line)}, "`gradients` given"},
+		{&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Layer: pb.Layer_LAYER_DENSITY}}, []*pb.Chunk{polylines(soft, line)}, "takes no lines"},
 		{&pb.FitHeader{RasterInput: raster}, []*pb.Chunk{polylines(hard, line), samples}, "not for a raster"},
 		{&pb.FitHeader{}, []*pb.Chunk{polylines(hard, line), tin}, "not for a TIN"},
 		{&pb.FitHeader{Lines: []pb.LineKind{water}}, []*pb.Chunk{points}, "`water`, but none came"},

@@ -125,28 +125,16 @@ func (t *pointTerrain) Count() int64 {
 
 // spread widens the bounds to hold the lines, and sets the tiles: the regions, cut again where the lines' vertices are many.
 func (m *Manifest) spread(tilePoints int) {
-	old := m.Bounds.XY()
-	m.Bounds = m.Bounds.Union(geom.Bounds3(m.Lines.Vertices...))
-	bounds, regions := m.Bounds.XY(), slices.Clone(m.Regions)
-	widen := func(edge *float64, from, to float64) {
-		if *edge == from {
-			*edge = to
-		}
-	}
-	for i := range regions {
-		r := &regions[i]
-		widen(&r.Min.X, old.Min.X, bounds.Min.X)
-		widen(&r.Min.Y, old.Min.Y, bounds.Min.Y)
-		widen(&r.Max.X, old.Max.X, bounds.Max.X)
-		widen(&r.Max.Y, old.Max.Y, bounds.Max.Y)
-	}
+	bounds := m.Bounds.Union(geom.Bounds3(m.Lines.Vertices...))
+	m.growTo(bounds.XY())
+	m.Bounds = bounds
 	const oneIn = 16
-	tree, samples := boxtree.New(regions), make([][]geom.Point, len(regions))
+	tree, samples := boxtree.New(m.Regions), make([][]geom.Point, len(m.Regions))
 	for v := 0; v < len(m.Lines.Vertices); v += oneIn {
 		p := m.Lines.Vertices[v].XY()
 		tree.Search(geom.Bounds(p), func(i int) bool { samples[i] = append(samples[i], p); return false })
 	}
-	for i, region := range regions {
+	for i, region := range m.Regions {
 		m.Tiles = append(m.Tiles, tiling.NewPartition(region, samples[i], 1+oneIn*len(samples[i])/tilePoints).Regions...)
 	}
 }
