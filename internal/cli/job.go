@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -83,7 +84,7 @@ func (a *app) startJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, i
 
 // openJob opens the files of a checked command line. The job must be closed.
 func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, inputs []string) (j *job, err error) {
-	header.Workers, header.Memory, header.Crs = int32(a.workers), int64(a.memory), f.input.CRS
+	header.Workers, header.Memory, header.Crs = int32(a.workers), int64(a.memory), cmp.Or(f.input.CRS, f.input.OverrideCRS)
 	j = &job{header: header}
 	if f.mesh != "" {
 		if j.mesh, err = readMesh(f.mesh); err != nil {
@@ -104,12 +105,16 @@ func (a *app) openJob(ctx context.Context, f *fitFlags, header *pb.FitHeader, in
 		return j, a.openLines(ctx, &f.lines, j)
 	}
 	flags := f.input
-	flags.Duplicates = header.Options.Duplicates
+	flags.Duplicates, flags.Window = header.Options.Duplicates, cmp.Or(header.Window, header.Raster.GetBounds())
+	if like := header.Raster.GetGrid(); like != nil {
+		flags.Window = wire.FromRect(wire.Grid(like).Bounds())
+	}
 	if j.samples, err = a.openInput(ctx, inputs, flags, columnsFor(header.Options)); err != nil {
 		return nil, err
 	}
 	j.names = append([]string{j.samples.Name()}, j.names...)
 	header.Crs, header.RasterInput = j.samples.CRS, j.samples.RasterInput()
+	header.PointFilter = j.samples.Filter()
 	if j.samples.LonLat() {
 		a.notice(j.samples.Name() + " seems to be in longitude and latitude; --crs EPSG:4326 would say so, and make slopes right")
 	}

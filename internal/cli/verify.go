@@ -102,6 +102,7 @@ func (s *stored) convex() bool {
 // samples. Other files need not have derivatives.
 func (a *app) openSamplesOf(ctx context.Context, s *stored, paths []string, flags inputFlags) (*input.Set, error) {
 	want := columnsFor(s.header.Options)
+	flags.LikeFit = true
 	set, err := a.openBeside(ctx, s, paths, flags, want)
 	if err != nil && (want == text.XYZGradient || want == text.XYZHessian) && !slices.Contains(paths, input.Stdin) {
 		return a.openBeside(ctx, s, paths, flags, text.XYZ)
