@@ -19,6 +19,9 @@ type density struct {
 	finest float64
 }
 
+// longestPiece is in spacings.
+const longestPiece = 2.5
+
 func measureDensity(ctx context.Context, in *Input) (*density, error) {
 	const sampleSize = 1 << 14
 	oneIn, regions, bounds := uint64(max(in.Survey.Count()/sampleSize, 1)), in.Survey.Regions(), in.Survey.Bounds().XY()
@@ -71,9 +74,9 @@ func placeHash(p geom.Point) uint64 {
 // usual returns the median spacing.
 func (d *density) usual() float64 { return slices.Sorted(slices.Values(d.spacings))[len(d.spacings)/2] }
 
-// isFiner reports whether s is longer than so many spacings of the points, anywhere along it.
-func (d *density) isFiner(s planar.Segment, spacings float64) (finer bool) {
-	limit := s[1].Sub(s[0]).Norm() / spacings
+// isFiner reports whether the points anywhere along s lie too close for one piece.
+func (d *density) isFiner(s planar.Segment) (finer bool) {
+	limit := s[1].Sub(s[0]).Norm() / longestPiece
 	if limit > d.finest {
 		d.squares.Search(s.Bounds(), func(i int) bool {
 			finer = d.spacings[i] < limit && s.Meets(d.squares.Rect(i))

@@ -56,8 +56,6 @@ type builder struct {
 	*Input
 	density *density
 	network Network
-	// longestPiece is in spacings of the points.
-	longestPiece float64
 	// pieces and sources have the same numbers.
 	pieces   []planar.Segment
 	sources  []pieceSource
@@ -79,7 +77,7 @@ func Build(ctx context.Context, in *Input) (_ *Network, _ *pb.LinesSummary, warn
 		return nil, nil, nil, err
 	}
 	b.network.Spacing = b.density.usual()
-	b.choosePieces()
+	b.reserve()
 	if err := b.addLines("breaklines", in.Breaklines, scheme.OnLine|scheme.OnCrease); err != nil {
 		return nil, nil, nil, err
 	}
@@ -93,28 +91,17 @@ func Build(ctx context.Context, in *Input) (_ *Network, _ *pb.LinesSummary, warn
 	return &b.network, b.summary, b.warnings, err
 }
 
-// choosePieces settles the length of the pieces, and makes room for them. They are 2.5 spacings long at most, or
-// up to four times that where cutting would otherwise add much to the survey's own points.
-func (b *builder) choosePieces() {
-	const shortest = 2.5
-	var segments int64
-	var cuts [3]int64
+// reserve makes room for a piece for each vertex, as far as the memory goes.
+func (b *builder) reserve() {
+	var n int64
 	for _, list := range [][]source.Feature{b.Breaklines, b.SoftLines, b.Water} {
-		for _, f := range list {
-			for _, path := range slices.Concat(append([][][]geom.Point3{f.Lines}, f.Polygons...)...) {
-				for i, p := range path[1:] {
-					length := min(p.Sub(path[i]).XY().Norm()/(shortest*b.network.Spacing), math.MaxInt32)
-					segments, cuts[0], cuts[1], cuts[2] = segments+1, cuts[0]+int64(length), cuts[1]+int64(length/2), cuts[2]+int64(length/4)
-				}
+		for i := range list {
+			for range list[i].Vertices {
+				n++
 			}
 		}
 	}
-	choice := 0
-	for choice < 2 && cuts[choice] > max(10_000, b.Survey.Count()/32) {
-		choice++
-	}
-	b.longestPiece = shortest * float64(int(1)<<choice)
-	n := min(segments+segments/8, b.Memory/pieceMemory)
+	n = min(n, b.Memory/pieceMemory)
 	b.pieces, b.sources = make([]planar.Segment, 0, n), make([]pieceSource, 0, n)
 }
 
@@ -188,7 +175,7 @@ func (b *builder) addPaths(paths [][]geom.Point3, from pieceSource) error {
 // halve adds a segment in pieces that suit the survey. One long edge would stand on slivers.
 func (b *builder) halve(s planar.Segment, from pieceSource) bool {
 	middle := s.At(0.5)
-	if !b.density.isFiner(s, b.longestPiece) || middle == s[0] || middle == s[1] {
+	if !b.density.isFiner(s) || middle == s[0] || middle == s[1] {
 		b.pieces, b.sources = append(b.pieces, s), append(b.sources, from)
 		return int64(len(b.pieces)) <= b.Memory/pieceMemory
 	}
