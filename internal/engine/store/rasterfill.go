@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -33,45 +32,39 @@ type rasterFiller struct {
 	shores *scheme.Job
 }
 
-// Widened is an input with what Options.fill and Options.extend add to it.
-type Widened struct {
-	// Data replaces that of Finish.
-	Data io.ReaderAt
-	// For a raster that has changed, Grid is its grid now, and Added counts the new samples.
-	Grid  geom.Grid
-	Added int64
-}
-
-// Widen comes after Finish, and changes its manifest.
-func (b *Builder) Widen(ctx context.Context, run Runner, m *Manifest) (w Widened, err error) {
+// widen adds to the finished input what Options.fill and Options.extend ask for.
+func (b *Builder) widen(ctx context.Context, run Runner, m *Manifest) error {
 	switch o := b.header.Options; {
-	case o.Extend == 0 && !o.Fill:
+	case o.Extend == 0 && !o.Fill || m.Kind == Nothing:
+		return nil
 	case m.Kind == Points:
-		err = addSkirt(ctx, o, m, b.data)
+		return addSkirt(ctx, o, m, b.data)
 	case m.Kind == Raster:
-		err = b.fillRaster(ctx, run, m, &w)
-	default:
-		err = fault.Invalidf("options.extend", "`extend` is for scattered points and rasters, not for %v", m.Kind)
+		return b.fillRaster(ctx, run, m)
 	}
-	w.Data = b.data
-	return w, err
+	return fault.Invalidf("options.extend", "`extend` is for scattered points and rasters, not for %v", m.Kind)
 }
 
-func (b *Builder) fillRaster(ctx context.Context, run Runner, m *Manifest, w *Widened) error {
+// Extended returns the grid that a raster has once it is extended by a distance.
+func Extended(grid geom.Grid, distance float64) geom.Grid {
+	columns, rows := math.Floor(distance/grid.ColumnStep.Norm()+0.5), math.Floor(distance/grid.RowStep.Norm()+0.5)
+	grid.Origin, grid.Columns, grid.Rows = grid.At(-columns, -rows), grid.Columns+2*int(columns), grid.Rows+2*int(rows)
+	grid.ColumnOffset, grid.RowOffset = 0, 0
+	return grid
+}
+
+func (b *Builder) fillRaster(ctx context.Context, run Runner, m *Manifest) error {
 	input, distance := b.header.RasterInput, b.header.Options.Extend
 	grid := wire.Grid(input.Grid)
-	margin := func(step geom.Point) float64 { return math.Floor(distance/step.Norm() + 0.5) }
-	columns, rows := margin(grid.ColumnStep), margin(grid.RowStep)
-	if max(columns, rows) > 100*float64(grid.Columns+grid.Rows) {
+	if distance > 100*float64(grid.Columns+grid.Rows)*min(grid.ColumnStep.Norm(), grid.RowStep.Norm()) {
 		return fault.Invalidf("options.extend", "`extend` is %g, which is out of all proportion to a raster of %d × %d cells of %g", distance, grid.Columns, grid.Rows, grid.ColumnStep.Norm())
 	}
 	given := *m
 	f := &rasterFiller{header: b.header, given: newRasterTerrain(&given, b.data, grid, input.SampleType)}
-	f.whole = geom.Window{Column: -int(columns), Row: -int(rows), Columns: grid.Columns + 2*int(columns), Rows: grid.Rows + 2*int(rows)}
 	if distance > 0 {
-		f.reach = (distance + max(grid.ColumnStep.Norm(), grid.RowStep.Norm())/2) * (1 + 1e-9)
+		f.reach, grid = (distance+max(grid.ColumnStep.Norm(), grid.RowStep.Norm())/2)*(1+1e-9), Extended(grid, distance)
 	}
-	grid.Origin, grid.Columns, grid.Rows = grid.At(-columns, -rows), f.whole.Columns, f.whole.Rows
+	f.whole = geom.Window{Column: (f.given.grid.Columns - grid.Columns) / 2, Row: (f.given.grid.Rows - grid.Rows) / 2, Columns: grid.Columns, Rows: grid.Rows}
 
 	out := &spool{space: b.data.space}
 	defer func() { out.close() }()
@@ -85,9 +78,6 @@ func (b *Builder) fillRaster(ctx context.Context, run Runner, m *Manifest, w *Wi
 		return err
 	}
 	manifest, data, err := points.Finish(ctx, run)
-	if err == nil {
-		_, err = points.Widen(ctx, run, manifest)
-	}
 	if err != nil {
 		return fmt.Errorf("the samples beside the raster's voids: %w", err)
 	}
@@ -97,7 +87,7 @@ func (b *Builder) fillRaster(ctx context.Context, run Runner, m *Manifest, w *Wi
 	}
 	b.data, out = out, b.data
 	err = writer.finish(m, int(b.header.TilePoints))
-	w.Grid, w.Added = grid, m.Count-given.Count
+	m.Added = m.Count - given.Count
 	return err
 }
 

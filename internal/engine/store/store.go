@@ -55,6 +55,8 @@ type Manifest struct {
 	Occupied []bool
 	// Strips has the offset of each strip of a raster, or −1 if it has no data.
 	Strips []int64
+	// Added is the part of a raster's Count that came from filling and extending it.
+	Added int64
 
 	TIN, Mesh *mesh.Cells
 	Values    []float64
@@ -201,6 +203,9 @@ func (b *Builder) Finish(ctx context.Context, run Runner) (m *Manifest, data io.
 		err = b.raster.finish(m, int(b.header.TilePoints))
 	case TIN:
 		err = finishTIN(&b.tin, b.header, m)
+	}
+	if err == nil {
+		err = b.widen(ctx, run, m)
 	}
 	return m, b.data, err
 }

@@ -12,7 +12,7 @@ import (
 // LiDAR surveys and on a cliff together; see the benchmark suite "gaps-compress".
 const (
 	// What a guide weighs beside a point, and beside a cliff.
-	guideWeight, cliffWeight = 0.3, 0.5
+	guideWeight, cliffWeight = 0.4, 0.3
 	// A guide takes part from so many levels above its own to so many below.
 	guideLevels = 2
 	// guideSlack is the miss, in bounds, at which a guide calls for nodes of its own.
@@ -25,7 +25,7 @@ const (
 
 	// Where the usual relief is under calmBounds, the surface would stray as far as the tolerance lets
 	// it. Finer steps and a dearer square hold it to the points, and save as many bits as they cost.
-	calmBounds, calmFineness, calmSquareCost = 10, 3, 3
+	calmBounds, calmFineness, calmSquareCost = 10, 3, 7
 )
 
 // guidance is how a block follows the first stage between its points.
