@@ -23,7 +23,7 @@ import (
 // commands make the subcommands, in the order of the help. An error from a command's RunE
 // ends with status 1, unless it is from usagef.
 var commands = []func(*app) *cobra.Command{
-	gridCommand, fitCommand, compressCommand, contourCommand, cutFillCommand, profileCommand, evalCommand, exportCommand, verifyCommand, pointsCommand, sitesCommand, infoCommand, demoCommand, viewCommand, jobsCommand,
+	gridCommand, fitCommand, compressCommand, updateCommand, contourCommand, cutFillCommand, profileCommand, evalCommand, exportCommand, verifyCommand, pointsCommand, sitesCommand, infoCommand, demoCommand, viewCommand, jobsCommand,
 }
 
 // The exit statuses.

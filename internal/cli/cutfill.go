@@ -124,7 +124,7 @@ func (a *app) cutFill(c *cobra.Command, r *cutFillRun, inputs []string) error {
 	summary := newCutFillSummary(result, polygons)
 	if difference != nil {
 		out := &rasterSink{output: &r.output, workers: a.cores()}
-		if err := a.deliver(c.Context(), difference, s.Summary, pictureSink{rasterSink: out, difference: true}); err != nil {
+		if _, err := a.drain(c.Context(), "gridding", difference, pictureSink{rasterSink: out, difference: true}); err != nil {
 			return err
 		}
 		summary.Output, summary.Raster = r.output.path, out.summary

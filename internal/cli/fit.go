@@ -29,6 +29,7 @@ func fitCommand(a *app) *cobra.Command {
 		RunE: func(c *cobra.Command, inputs []string) error { return a.fitAndSummarise(c.Context(), &r, inputs) },
 	}
 	r.registerOutput(a, c)
+	c.Flags().BoolVar(&r.options.Updatable, "updatable", false, "keep the points in the file, so that update can add more")
 	r.register(c, true)
 	return c
 }

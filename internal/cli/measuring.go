@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -44,23 +43,6 @@ func checkPresent(path string) error {
 		return err
 	}
 	return stream.Close()
-}
-
-// deliver writes a replay into a sink.
-func (a *app) deliver(ctx context.Context, results *engine.Replay, summary *pb.Summary, out sink) error {
-	defer out.abort()
-	plan := results.Plan()
-	if err := out.start(plan); err != nil {
-		return err
-	}
-	err := results.Tiles(ctx, 0, func(part *pb.TilePart, _ engine.Totals) error {
-		a.progress.show("gridding", float64(part.Tile+1)/float64(plan.Tiles))
-		return out.part(part)
-	})
-	if err != nil {
-		return err
-	}
-	return out.finish(summary)
 }
 
 func isSPL(paths []string) bool {

@@ -25,6 +25,7 @@ type optionsSummary struct {
 	Fill          bool      `json:"fill,omitempty"`
 	Extend        float64   `json:"extend,omitempty"`
 	MaxEdge       float64   `json:"max_edge,omitempty"`
+	Updatable     bool      `json:"updatable,omitempty"`
 	Duplicates    string    `json:"duplicates,omitempty"`
 }
 
@@ -32,7 +33,7 @@ func newOptionsSummary(o *pb.Options) optionsSummary {
 	s := optionsSummary{
 		Gradients: nameIfSet(o.GetGradients()), Overshoot: nameIfSet(o.GetOvershoot()), Parameters: o.GetParameters(),
 		Gaps: nameIfSet(o.GetGaps()), Fill: o.GetFill(), Extend: o.GetExtend(),
-		QuasiOperator: nameIfSet(o.GetQuasiOperator()), MeshSize: o.GetMeshSize(), MaxEdge: o.GetMaxEdge(), Duplicates: nameIfSet(o.GetDuplicates()),
+		QuasiOperator: nameIfSet(o.GetQuasiOperator()), MeshSize: o.GetMeshSize(), MaxEdge: o.GetMaxEdge(), Updatable: o.GetUpdatable(), Duplicates: nameIfSet(o.GetDuplicates()),
 	}
 	if e := o.GetEnergy(); e != nil {
 		s.EnergyElement, s.EnergyQ, s.EnergyBeta, s.EnergyGamma, s.Sweeps = nameIfSet(e.Element), e.Q, e.Beta, e.Gamma, e.Sweeps

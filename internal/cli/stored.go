@@ -78,7 +78,7 @@ func (a *app) openBeside(ctx context.Context, s *stored, paths []string, flags i
 	}
 	if _, difference := crs.Complete(set.CRS, s.header.Crs); difference != "" {
 		set.Close()
-		return nil, fmt.Errorf("the coordinate systems differ (%s): %s is in %s, but %s is in %s", difference, s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
+		return nil, fmt.Errorf("the coordinate systems differ (%s): %s is in %s, but %s is in %s; --to-crs reprojects points", difference, s.path, crs.Name(s.header.Crs), set.Name(), crs.Name(set.CRS))
 	}
 	return set, nil
 }
@@ -97,5 +97,25 @@ func (a *app) replay(ctx context.Context, s *stored, header *pb.FitHeader, out s
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
-	return a.deliver(ctx, results, s.Summary, out)
+	_, err = a.drain(ctx, "gridding", results, out)
+	return err
+}
+
+// drain writes results that are made in this process into a sink, and returns their summary.
+func (a *app) drain(ctx context.Context, doing string, results engine.Results, out sink) (*pb.Summary, error) {
+	defer out.abort()
+	plan, sum := results.Plan(), engine.Totals{}
+	if err := out.start(plan); err != nil {
+		return nil, err
+	}
+	err := results.Tiles(ctx, 0, func(part *pb.TilePart, totals engine.Totals) error {
+		a.progress.show(doing, float64(part.Tile+1)/float64(plan.Tiles))
+		sum.Add(totals)
+		return out.part(part)
+	})
+	if err != nil {
+		return nil, err
+	}
+	summary := results.Summary(sum)
+	return summary, out.finish(summary)
 }

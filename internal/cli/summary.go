@@ -29,8 +29,10 @@ func (w written) describe(t *table) {
 type jobSummary struct {
 	written
 	fitSummary
-	Triangulated int64          `json:"triangulated"`
-	Raster       *rasterSummary `json:"raster,omitempty"`
+	Triangulated int64 `json:"triangulated"`
+	// Refitted counts the tiles that an update did not copy.
+	Refitted *int64         `json:"refitted,omitempty"`
+	Raster   *rasterSummary `json:"raster,omitempty"`
 }
 
 func newJobSummary(plan *pb.Plan, summary *pb.Summary) *jobSummary {
@@ -39,6 +41,9 @@ func newJobSummary(plan *pb.Plan, summary *pb.Summary) *jobSummary {
 
 func (s *jobSummary) describe(t *table) {
 	s.fitSummary.describe(t)
+	if s.Refitted != nil {
+		t.add("refitted", "%s of %s tiles", grouped(*s.Refitted), grouped(s.Tiles))
+	}
 	s.Raster.describe(t)
 	s.written.describe(t)
 }

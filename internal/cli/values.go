@@ -134,7 +134,11 @@ func countFlag[N int | int32 | int64](c *cobra.Command, target *N, name, usage s
 }
 
 func boundsFlag(c *cobra.Command, target **pb.Rect, usage string) {
-	addFlag(c, "bounds", "rect", "xmin,ymin,xmax,ymax: "+usage, func(text string) error {
+	rectFlag(c, target, "bounds", usage)
+}
+
+func rectFlag(c *cobra.Command, target **pb.Rect, name, usage string) {
+	addFlag(c, name, "rect", "xmin,ymin,xmax,ymax: "+usage, func(text string) error {
 		v, err := parseList(text, parseNumber)
 		switch {
 		case err != nil:

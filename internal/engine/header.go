@@ -32,7 +32,7 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 	if h.Options, err = catalog.Resolve(h.Options); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveLines(h), resolveGaps(h, given.GetOptions().GetGaps()), checkSmoothing(h), resolveView(h, catalog.Of(h.Options))); err != nil {
+	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveLines(h), resolveGaps(h, given.GetOptions().GetGaps()), checkSmoothing(h), checkUpdatable(h), resolveView(h, catalog.Of(h.Options))); err != nil {
 		return nil, err
 	}
 	if proto.Size(h) > wire.MaxPayload/2 {

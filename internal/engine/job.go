@@ -46,6 +46,8 @@ type Job struct {
 	entry  catalog.Entry
 	input  *store.Builder
 	lines  lineCollector
+	// finishInput is the Finish of input, or for an update its FinishRevision.
+	finishInput func(context.Context, store.Runner) (*store.Manifest, io.ReaderAt, error)
 	// received is the size of the chunks so far, in bytes.
 	received int
 }
@@ -61,6 +63,7 @@ func NewJob(header *pb.FitHeader, config Config) (j *Job, err error) {
 	if j.input, err = store.NewBuilder(j.Header, columns, limitSpace(config.Space, j.Header.Memory/4), config.Limits); err != nil {
 		return nil, err
 	}
+	j.finishInput = j.input.Finish
 	return j, nil
 }
 
@@ -125,7 +128,7 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	each := func(ctx context.Context, n int, memory int64, work func(context.Context, int) error) error {
 		return j.config.Pool.Each(ctx, batch(j.Header, n, memory, small), work)
 	}
-	manifest, data, err := j.input.Finish(ctx, each)
+	manifest, data, err := j.finishInput(ctx, each)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,14 @@ import (
 	"github.com/splined/splined/pkg/parallel"
 )
 
+// Results are what a job sends, be it a Result, a Replay or an Updated.
+type Results interface {
+	Plan() *pb.Plan
+	Shared() [][]byte
+	Tiles(ctx context.Context, first int, deliver func(*pb.TilePart, Totals) error) error
+	Summary(Totals) *pb.Summary
+}
+
 // Result is a planned job, whose tiles are made as they are asked for. It is valid until the job is closed.
 type Result struct {
 	Work *Work

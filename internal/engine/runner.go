@@ -29,8 +29,10 @@ func (t *Totals) Add(u Totals) {
 // Runner runs the tasks of a job. Each is a pure function of the Work and the data, and
 // gives what the API calls one tile.
 type Runner struct {
-	work     *Work
-	terrain  scheme.Terrain
+	work    *Work
+	terrain scheme.Terrain
+	// cells has the points as they were stored, below any smoothing.
+	cells    scheme.Terrain
 	estimate scheme.Fitter
 	limits   limits
 	// output is nil if the job asks for sites.
@@ -48,11 +50,11 @@ func NewRunner(ctx context.Context, work *Work, data io.ReaderAt) (*Runner, erro
 }
 
 func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err error) {
-	h, entry := work.Header, catalog.Of(work.Header.Options)
+	h, entry, stored := work.Header, catalog.Of(work.Header.Options), job.Input.Terrain
 	if job, err = work.smoothed(job); err != nil {
 		return nil, err
 	}
-	r = &Runner{work: work, terrain: job.Input.Terrain}
+	r = &Runner{work: work, terrain: job.Input.Terrain, cells: stored}
 	if h.Output == pb.Output_OUTPUT_SITES {
 		r.sites, err = entry.Scheme.(scheme.SiteChooser).Sites(ctx, job)
 		return r, err
@@ -107,7 +109,10 @@ func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter
 		return err
 	}
 	parts.totals.Stats = stats
-	return r.output.paint(ctx, task, r.limits.apply(fitted), parts)
+	if fitted, err = r.keptForUpdates(i, r.limits.apply(fitted), tin, stats); err != nil {
+		return err
+	}
+	return r.output.paint(ctx, task, fitted, parts)
 }
 
 // loadAndTriangulate is one step because the triangles decide which points of the halo are loaded.

@@ -7,6 +7,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/mesh"
+	"github.com/splined/splined/pkg/tiling"
 )
 
 // Input is what a client sent. At most one of Terrain, Cloud and Values is set,
@@ -69,6 +70,8 @@ type TIN struct {
 	Added []int32
 	// Marks is nil, or says for each mesh.Edge whether it is OnLine and OnCrease.
 	Marks []uint8
+	// Reach is what the faces rest on. It is set only for Options.updatable.
+	Reach tiling.Reach
 	// Release may be called once, when none of the above is needed any more, to let the memory be reused.
 	Release func()
 }

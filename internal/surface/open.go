@@ -23,6 +23,8 @@ type Compact struct {
 	Regions []geom.Box
 	// Read returns the bytes of tile i. Calls run side by side.
 	Read func(i int) ([]byte, error)
+	// ReadStart returns at most the first n of them, unchecked.
+	ReadStart func(i int, n int64) ([]byte, error)
 }
 
 // Open decodes tiles as they are needed, and keeps about the given bytes of them. coarsen
@@ -46,6 +48,9 @@ func (c *Compact) Open(coarsen int, memory int64) (*Surface, error) {
 	header.Options = options
 	return New(header, layout, func(_ context.Context, i int) (tile.Tile, error) {
 		data, err := c.Read(i)
+		if err == nil && options.Updatable {
+			_, data, err = splitUpdatable(data)
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -822,7 +822,8 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\asummary\x18\x05 \x01(\v2\x13.splined.v1.SummaryH\x00R\asummary\x122\n" +
 	"\bprogress\x18\x06 \x01(\v2\x14.splined.v1.ProgressH\x00R\bprogress\x120\n" +
 	"\baccepted\x18\a \x01(\v2\x14.splined.v1.AcceptedR\bacceptedB\x06\n" +
-	"\x04step2\xe3\t\n" +
+	"\x04step2\xbb\n" +
+	"\n" +
 	"\rSplineService\x12:\n" +
 	"\x03Fit\x12\x16.splined.v1.FitRequest\x1a\x17.splined.v1.FitResponse(\x010\x01\x12Z\n" +
 	"\x0fGetCapabilities\x12\".splined.v1.GetCapabilitiesRequest\x1a#.splined.v1.GetCapabilitiesResponse\x12E\n" +
@@ -830,7 +831,8 @@ const file_splined_v1_service_proto_rawDesc = "" +
 	"\x06GetJob\x12\x19.splined.v1.GetJobRequest\x1a\x1a.splined.v1.GetJobResponse\x12H\n" +
 	"\tCancelJob\x12\x1c.splined.v1.CancelJobRequest\x1a\x1d.splined.v1.CancelJobResponse\x12H\n" +
 	"\tDeleteJob\x12\x1c.splined.v1.DeleteJobRequest\x1a\x1d.splined.v1.DeleteJobResponse\x12V\n" +
-	"\rUploadSurface\x12 .splined.v1.UploadSurfaceRequest\x1a!.splined.v1.UploadSurfaceResponse(\x01\x12\\\n" +
+	"\rUploadSurface\x12 .splined.v1.UploadSurfaceRequest\x1a!.splined.v1.UploadSurfaceResponse(\x01\x12V\n" +
+	"\rUpdateSurface\x12 .splined.v1.UpdateSurfaceRequest\x1a!.splined.v1.UpdateSurfaceResponse(\x01\x12\\\n" +
 	"\x0fDownloadSurface\x12\".splined.v1.DownloadSurfaceRequest\x1a#.splined.v1.DownloadSurfaceResponse0\x01\x12K\n" +
 	"\n" +
 	"GetSurface\x12\x1d.splined.v1.GetSurfaceRequest\x1a\x1e.splined.v1.GetSurfaceResponse\x12E\n" +
@@ -878,29 +880,31 @@ var file_splined_v1_service_proto_goTypes = []any{
 	(*CancelJobRequest)(nil),        // 16: splined.v1.CancelJobRequest
 	(*DeleteJobRequest)(nil),        // 17: splined.v1.DeleteJobRequest
 	(*UploadSurfaceRequest)(nil),    // 18: splined.v1.UploadSurfaceRequest
-	(*DownloadSurfaceRequest)(nil),  // 19: splined.v1.DownloadSurfaceRequest
-	(*GetSurfaceRequest)(nil),       // 20: splined.v1.GetSurfaceRequest
-	(*ParseCrsRequest)(nil),         // 21: splined.v1.ParseCrsRequest
-	(*EvaluateRequest)(nil),         // 22: splined.v1.EvaluateRequest
-	(*GetRasterRequest)(nil),        // 23: splined.v1.GetRasterRequest
-	(*GetPatchesRequest)(nil),       // 24: splined.v1.GetPatchesRequest
-	(*GetContoursRequest)(nil),      // 25: splined.v1.GetContoursRequest
-	(*GetCutFillRequest)(nil),       // 26: splined.v1.GetCutFillRequest
-	(*GetProfileRequest)(nil),       // 27: splined.v1.GetProfileRequest
-	(*ListJobsResponse)(nil),        // 28: splined.v1.ListJobsResponse
-	(*GetJobResponse)(nil),          // 29: splined.v1.GetJobResponse
-	(*CancelJobResponse)(nil),       // 30: splined.v1.CancelJobResponse
-	(*DeleteJobResponse)(nil),       // 31: splined.v1.DeleteJobResponse
-	(*UploadSurfaceResponse)(nil),   // 32: splined.v1.UploadSurfaceResponse
-	(*DownloadSurfaceResponse)(nil), // 33: splined.v1.DownloadSurfaceResponse
-	(*GetSurfaceResponse)(nil),      // 34: splined.v1.GetSurfaceResponse
-	(*ParseCrsResponse)(nil),        // 35: splined.v1.ParseCrsResponse
-	(*EvaluateResponse)(nil),        // 36: splined.v1.EvaluateResponse
-	(*GetRasterResponse)(nil),       // 37: splined.v1.GetRasterResponse
-	(*GetPatchesResponse)(nil),      // 38: splined.v1.GetPatchesResponse
-	(*GetContoursResponse)(nil),     // 39: splined.v1.GetContoursResponse
-	(*GetCutFillResponse)(nil),      // 40: splined.v1.GetCutFillResponse
-	(*GetProfileResponse)(nil),      // 41: splined.v1.GetProfileResponse
+	(*UpdateSurfaceRequest)(nil),    // 19: splined.v1.UpdateSurfaceRequest
+	(*DownloadSurfaceRequest)(nil),  // 20: splined.v1.DownloadSurfaceRequest
+	(*GetSurfaceRequest)(nil),       // 21: splined.v1.GetSurfaceRequest
+	(*ParseCrsRequest)(nil),         // 22: splined.v1.ParseCrsRequest
+	(*EvaluateRequest)(nil),         // 23: splined.v1.EvaluateRequest
+	(*GetRasterRequest)(nil),        // 24: splined.v1.GetRasterRequest
+	(*GetPatchesRequest)(nil),       // 25: splined.v1.GetPatchesRequest
+	(*GetContoursRequest)(nil),      // 26: splined.v1.GetContoursRequest
+	(*GetCutFillRequest)(nil),       // 27: splined.v1.GetCutFillRequest
+	(*GetProfileRequest)(nil),       // 28: splined.v1.GetProfileRequest
+	(*ListJobsResponse)(nil),        // 29: splined.v1.ListJobsResponse
+	(*GetJobResponse)(nil),          // 30: splined.v1.GetJobResponse
+	(*CancelJobResponse)(nil),       // 31: splined.v1.CancelJobResponse
+	(*DeleteJobResponse)(nil),       // 32: splined.v1.DeleteJobResponse
+	(*UploadSurfaceResponse)(nil),   // 33: splined.v1.UploadSurfaceResponse
+	(*UpdateSurfaceResponse)(nil),   // 34: splined.v1.UpdateSurfaceResponse
+	(*DownloadSurfaceResponse)(nil), // 35: splined.v1.DownloadSurfaceResponse
+	(*GetSurfaceResponse)(nil),      // 36: splined.v1.GetSurfaceResponse
+	(*ParseCrsResponse)(nil),        // 37: splined.v1.ParseCrsResponse
+	(*EvaluateResponse)(nil),        // 38: splined.v1.EvaluateResponse
+	(*GetRasterResponse)(nil),       // 39: splined.v1.GetRasterResponse
+	(*GetPatchesResponse)(nil),      // 40: splined.v1.GetPatchesResponse
+	(*GetContoursResponse)(nil),     // 41: splined.v1.GetContoursResponse
+	(*GetCutFillResponse)(nil),      // 42: splined.v1.GetCutFillResponse
+	(*GetProfileResponse)(nil),      // 43: splined.v1.GetProfileResponse
 }
 var file_splined_v1_service_proto_depIdxs = []int32{
 	9,  // 0: splined.v1.FitRequest.header:type_name -> splined.v1.FitHeader
@@ -921,33 +925,35 @@ var file_splined_v1_service_proto_depIdxs = []int32{
 	16, // 15: splined.v1.SplineService.CancelJob:input_type -> splined.v1.CancelJobRequest
 	17, // 16: splined.v1.SplineService.DeleteJob:input_type -> splined.v1.DeleteJobRequest
 	18, // 17: splined.v1.SplineService.UploadSurface:input_type -> splined.v1.UploadSurfaceRequest
-	19, // 18: splined.v1.SplineService.DownloadSurface:input_type -> splined.v1.DownloadSurfaceRequest
-	20, // 19: splined.v1.SplineService.GetSurface:input_type -> splined.v1.GetSurfaceRequest
-	21, // 20: splined.v1.SplineService.ParseCrs:input_type -> splined.v1.ParseCrsRequest
-	22, // 21: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
-	23, // 22: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
-	24, // 23: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
-	25, // 24: splined.v1.SplineService.GetContours:input_type -> splined.v1.GetContoursRequest
-	26, // 25: splined.v1.SplineService.GetCutFill:input_type -> splined.v1.GetCutFillRequest
-	27, // 26: splined.v1.SplineService.GetProfile:input_type -> splined.v1.GetProfileRequest
-	8,  // 27: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
-	1,  // 28: splined.v1.SplineService.GetCapabilities:output_type -> splined.v1.GetCapabilitiesResponse
-	28, // 29: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
-	29, // 30: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
-	30, // 31: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
-	31, // 32: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
-	32, // 33: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
-	33, // 34: splined.v1.SplineService.DownloadSurface:output_type -> splined.v1.DownloadSurfaceResponse
-	34, // 35: splined.v1.SplineService.GetSurface:output_type -> splined.v1.GetSurfaceResponse
-	35, // 36: splined.v1.SplineService.ParseCrs:output_type -> splined.v1.ParseCrsResponse
-	36, // 37: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
-	37, // 38: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
-	38, // 39: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
-	39, // 40: splined.v1.SplineService.GetContours:output_type -> splined.v1.GetContoursResponse
-	40, // 41: splined.v1.SplineService.GetCutFill:output_type -> splined.v1.GetCutFillResponse
-	41, // 42: splined.v1.SplineService.GetProfile:output_type -> splined.v1.GetProfileResponse
-	27, // [27:43] is the sub-list for method output_type
-	11, // [11:27] is the sub-list for method input_type
+	19, // 18: splined.v1.SplineService.UpdateSurface:input_type -> splined.v1.UpdateSurfaceRequest
+	20, // 19: splined.v1.SplineService.DownloadSurface:input_type -> splined.v1.DownloadSurfaceRequest
+	21, // 20: splined.v1.SplineService.GetSurface:input_type -> splined.v1.GetSurfaceRequest
+	22, // 21: splined.v1.SplineService.ParseCrs:input_type -> splined.v1.ParseCrsRequest
+	23, // 22: splined.v1.SplineService.Evaluate:input_type -> splined.v1.EvaluateRequest
+	24, // 23: splined.v1.SplineService.GetRaster:input_type -> splined.v1.GetRasterRequest
+	25, // 24: splined.v1.SplineService.GetPatches:input_type -> splined.v1.GetPatchesRequest
+	26, // 25: splined.v1.SplineService.GetContours:input_type -> splined.v1.GetContoursRequest
+	27, // 26: splined.v1.SplineService.GetCutFill:input_type -> splined.v1.GetCutFillRequest
+	28, // 27: splined.v1.SplineService.GetProfile:input_type -> splined.v1.GetProfileRequest
+	8,  // 28: splined.v1.SplineService.Fit:output_type -> splined.v1.FitResponse
+	1,  // 29: splined.v1.SplineService.GetCapabilities:output_type -> splined.v1.GetCapabilitiesResponse
+	29, // 30: splined.v1.SplineService.ListJobs:output_type -> splined.v1.ListJobsResponse
+	30, // 31: splined.v1.SplineService.GetJob:output_type -> splined.v1.GetJobResponse
+	31, // 32: splined.v1.SplineService.CancelJob:output_type -> splined.v1.CancelJobResponse
+	32, // 33: splined.v1.SplineService.DeleteJob:output_type -> splined.v1.DeleteJobResponse
+	33, // 34: splined.v1.SplineService.UploadSurface:output_type -> splined.v1.UploadSurfaceResponse
+	34, // 35: splined.v1.SplineService.UpdateSurface:output_type -> splined.v1.UpdateSurfaceResponse
+	35, // 36: splined.v1.SplineService.DownloadSurface:output_type -> splined.v1.DownloadSurfaceResponse
+	36, // 37: splined.v1.SplineService.GetSurface:output_type -> splined.v1.GetSurfaceResponse
+	37, // 38: splined.v1.SplineService.ParseCrs:output_type -> splined.v1.ParseCrsResponse
+	38, // 39: splined.v1.SplineService.Evaluate:output_type -> splined.v1.EvaluateResponse
+	39, // 40: splined.v1.SplineService.GetRaster:output_type -> splined.v1.GetRasterResponse
+	40, // 41: splined.v1.SplineService.GetPatches:output_type -> splined.v1.GetPatchesResponse
+	41, // 42: splined.v1.SplineService.GetContours:output_type -> splined.v1.GetContoursResponse
+	42, // 43: splined.v1.SplineService.GetCutFill:output_type -> splined.v1.GetCutFillResponse
+	43, // 44: splined.v1.SplineService.GetProfile:output_type -> splined.v1.GetProfileResponse
+	28, // [28:45] is the sub-list for method output_type
+	11, // [11:28] is the sub-list for method input_type
 	11, // [11:11] is the sub-list for extension type_name
 	11, // [11:11] is the sub-list for extension extendee
 	0,  // [0:11] is the sub-list for field type_name

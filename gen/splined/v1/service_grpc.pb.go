@@ -26,6 +26,7 @@ const (
 	SplineService_CancelJob_FullMethodName       = "/splined.v1.SplineService/CancelJob"
 	SplineService_DeleteJob_FullMethodName       = "/splined.v1.SplineService/DeleteJob"
 	SplineService_UploadSurface_FullMethodName   = "/splined.v1.SplineService/UploadSurface"
+	SplineService_UpdateSurface_FullMethodName   = "/splined.v1.SplineService/UpdateSurface"
 	SplineService_DownloadSurface_FullMethodName = "/splined.v1.SplineService/DownloadSurface"
 	SplineService_GetSurface_FullMethodName      = "/splined.v1.SplineService/GetSurface"
 	SplineService_ParseCrs_FullMethodName        = "/splined.v1.SplineService/ParseCrs"
@@ -58,6 +59,9 @@ type SplineServiceClient interface {
 	DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error)
 	// UploadSurface takes a .spl file and keeps it, as a job that is done.
 	UploadSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse], error)
+	// UpdateSurface adds points to a kept surface that was fitted with Options.updatable, and keeps the
+	// result as a new job. It has the patches of a fresh fit of all the points.
+	UpdateSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UpdateSurfaceRequest, UpdateSurfaceResponse], error)
 	// DownloadSurface gives a kept surface as a .spl file.
 	DownloadSurface(ctx context.Context, in *DownloadSurfaceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadSurfaceResponse], error)
 	// GetSurface says how a kept surface was made, and where it lies.
@@ -162,9 +166,22 @@ func (c *splineServiceClient) UploadSurface(ctx context.Context, opts ...grpc.Ca
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_UploadSurfaceClient = grpc.ClientStreamingClient[UploadSurfaceRequest, UploadSurfaceResponse]
 
+func (c *splineServiceClient) UpdateSurface(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[UpdateSurfaceRequest, UpdateSurfaceResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[2], SplineService_UpdateSurface_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[UpdateSurfaceRequest, UpdateSurfaceResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_UpdateSurfaceClient = grpc.ClientStreamingClient[UpdateSurfaceRequest, UpdateSurfaceResponse]
+
 func (c *splineServiceClient) DownloadSurface(ctx context.Context, in *DownloadSurfaceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadSurfaceResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[2], SplineService_DownloadSurface_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[3], SplineService_DownloadSurface_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -203,7 +220,7 @@ func (c *splineServiceClient) ParseCrs(ctx context.Context, in *ParseCrsRequest,
 
 func (c *splineServiceClient) Evaluate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[EvaluateRequest, EvaluateResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[3], SplineService_Evaluate_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[4], SplineService_Evaluate_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -216,7 +233,7 @@ type SplineService_EvaluateClient = grpc.BidiStreamingClient[EvaluateRequest, Ev
 
 func (c *splineServiceClient) GetRaster(ctx context.Context, in *GetRasterRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetRasterResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[4], SplineService_GetRaster_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[5], SplineService_GetRaster_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -235,7 +252,7 @@ type SplineService_GetRasterClient = grpc.ServerStreamingClient[GetRasterRespons
 
 func (c *splineServiceClient) GetPatches(ctx context.Context, in *GetPatchesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetPatchesResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[5], SplineService_GetPatches_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[6], SplineService_GetPatches_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -254,7 +271,7 @@ type SplineService_GetPatchesClient = grpc.ServerStreamingClient[GetPatchesRespo
 
 func (c *splineServiceClient) GetContours(ctx context.Context, in *GetContoursRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetContoursResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[6], SplineService_GetContours_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[7], SplineService_GetContours_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -273,7 +290,7 @@ type SplineService_GetContoursClient = grpc.ServerStreamingClient[GetContoursRes
 
 func (c *splineServiceClient) GetCutFill(ctx context.Context, in *GetCutFillRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetCutFillResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[7], SplineService_GetCutFill_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[8], SplineService_GetCutFill_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -292,7 +309,7 @@ type SplineService_GetCutFillClient = grpc.ServerStreamingClient[GetCutFillRespo
 
 func (c *splineServiceClient) GetProfile(ctx context.Context, in *GetProfileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetProfileResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[8], SplineService_GetProfile_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SplineService_ServiceDesc.Streams[9], SplineService_GetProfile_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -330,6 +347,9 @@ type SplineServiceServer interface {
 	DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error)
 	// UploadSurface takes a .spl file and keeps it, as a job that is done.
 	UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error
+	// UpdateSurface adds points to a kept surface that was fitted with Options.updatable, and keeps the
+	// result as a new job. It has the patches of a fresh fit of all the points.
+	UpdateSurface(grpc.ClientStreamingServer[UpdateSurfaceRequest, UpdateSurfaceResponse]) error
 	// DownloadSurface gives a kept surface as a .spl file.
 	DownloadSurface(*DownloadSurfaceRequest, grpc.ServerStreamingServer[DownloadSurfaceResponse]) error
 	// GetSurface says how a kept surface was made, and where it lies.
@@ -378,6 +398,9 @@ func (UnimplementedSplineServiceServer) DeleteJob(context.Context, *DeleteJobReq
 }
 func (UnimplementedSplineServiceServer) UploadSurface(grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]) error {
 	return status.Error(codes.Unimplemented, "method UploadSurface not implemented")
+}
+func (UnimplementedSplineServiceServer) UpdateSurface(grpc.ClientStreamingServer[UpdateSurfaceRequest, UpdateSurfaceResponse]) error {
+	return status.Error(codes.Unimplemented, "method UpdateSurface not implemented")
 }
 func (UnimplementedSplineServiceServer) DownloadSurface(*DownloadSurfaceRequest, grpc.ServerStreamingServer[DownloadSurfaceResponse]) error {
 	return status.Error(codes.Unimplemented, "method DownloadSurface not implemented")
@@ -530,6 +553,13 @@ func _SplineService_UploadSurface_Handler(srv interface{}, stream grpc.ServerStr
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SplineService_UploadSurfaceServer = grpc.ClientStreamingServer[UploadSurfaceRequest, UploadSurfaceResponse]
+
+func _SplineService_UpdateSurface_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(SplineServiceServer).UpdateSurface(&grpc.GenericServerStream[UpdateSurfaceRequest, UpdateSurfaceResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SplineService_UpdateSurfaceServer = grpc.ClientStreamingServer[UpdateSurfaceRequest, UpdateSurfaceResponse]
 
 func _SplineService_DownloadSurface_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(DownloadSurfaceRequest)
@@ -686,6 +716,11 @@ var SplineService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "UploadSurface",
 			Handler:       _SplineService_UploadSurface_Handler,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "UpdateSurface",
+			Handler:       _SplineService_UpdateSurface_Handler,
 			ClientStreams: true,
 		},
 		{

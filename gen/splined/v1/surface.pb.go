@@ -122,6 +122,152 @@ func (x *UploadSurfaceResponse) GetJob() *Job {
 	return nil
 }
 
+// Some new points for a kept surface. Only the first message may have more than points.
+type UpdateSurfaceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The job that keeps the surface. It stays as it is.
+	JobId string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
+	// What the list of jobs calls the new surface.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// If set, the surface's own points in this window are removed first.
+	Replace *Rect `protobuf:"bytes,3,opt,name=replace,proto3" json:"replace,omitempty"`
+	// The coordinate system of the new points. If set, it must be the surface's.
+	Crs *Crs `protobuf:"bytes,4,opt,name=crs,proto3" json:"crs,omitempty"`
+	// The next points.
+	Points        *Points `protobuf:"bytes,5,opt,name=points,proto3" json:"points,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UpdateSurfaceRequest) Reset() {
+	*x = UpdateSurfaceRequest{}
+	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UpdateSurfaceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UpdateSurfaceRequest) ProtoMessage() {}
+
+func (x *UpdateSurfaceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UpdateSurfaceRequest.ProtoReflect.Descriptor instead.
+func (*UpdateSurfaceRequest) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *UpdateSurfaceRequest) GetJobId() string {
+	if x != nil {
+		return x.JobId
+	}
+	return ""
+}
+
+func (x *UpdateSurfaceRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *UpdateSurfaceRequest) GetReplace() *Rect {
+	if x != nil {
+		return x.Replace
+	}
+	return nil
+}
+
+func (x *UpdateSurfaceRequest) GetCrs() *Crs {
+	if x != nil {
+		return x.Crs
+	}
+	return nil
+}
+
+func (x *UpdateSurfaceRequest) GetPoints() *Points {
+	if x != nil {
+		return x.Points
+	}
+	return nil
+}
+
+// Says that an updated surface is kept.
+type UpdateSurfaceResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The job that stands for it.
+	Job *Job `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
+	// The counts of all its points, old and new.
+	Summary *Summary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
+	// The number of its tiles that were fitted again. The others were copied.
+	RefittedTiles int64 `protobuf:"varint,3,opt,name=refitted_tiles,json=refittedTiles,proto3" json:"refitted_tiles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UpdateSurfaceResponse) Reset() {
+	*x = UpdateSurfaceResponse{}
+	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UpdateSurfaceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UpdateSurfaceResponse) ProtoMessage() {}
+
+func (x *UpdateSurfaceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UpdateSurfaceResponse.ProtoReflect.Descriptor instead.
+func (*UpdateSurfaceResponse) Descriptor() ([]byte, []int) {
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *UpdateSurfaceResponse) GetJob() *Job {
+	if x != nil {
+		return x.Job
+	}
+	return nil
+}
+
+func (x *UpdateSurfaceResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *UpdateSurfaceResponse) GetRefittedTiles() int64 {
+	if x != nil {
+		return x.RefittedTiles
+	}
+	return 0
+}
+
 // Names the surface to download.
 type DownloadSurfaceRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -133,7 +279,7 @@ type DownloadSurfaceRequest struct {
 
 func (x *DownloadSurfaceRequest) Reset() {
 	*x = DownloadSurfaceRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	mi := &file_splined_v1_surface_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -145,7 +291,7 @@ func (x *DownloadSurfaceRequest) String() string {
 func (*DownloadSurfaceRequest) ProtoMessage() {}
 
 func (x *DownloadSurfaceRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[2]
+	mi := &file_splined_v1_surface_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -158,7 +304,7 @@ func (x *DownloadSurfaceRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DownloadSurfaceRequest.ProtoReflect.Descriptor instead.
 func (*DownloadSurfaceRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{2}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *DownloadSurfaceRequest) GetJobId() string {
@@ -179,7 +325,7 @@ type DownloadSurfaceResponse struct {
 
 func (x *DownloadSurfaceResponse) Reset() {
 	*x = DownloadSurfaceResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	mi := &file_splined_v1_surface_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -191,7 +337,7 @@ func (x *DownloadSurfaceResponse) String() string {
 func (*DownloadSurfaceResponse) ProtoMessage() {}
 
 func (x *DownloadSurfaceResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[3]
+	mi := &file_splined_v1_surface_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -204,7 +350,7 @@ func (x *DownloadSurfaceResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DownloadSurfaceResponse.ProtoReflect.Descriptor instead.
 func (*DownloadSurfaceResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{3}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *DownloadSurfaceResponse) GetData() []byte {
@@ -225,7 +371,7 @@ type GetSurfaceRequest struct {
 
 func (x *GetSurfaceRequest) Reset() {
 	*x = GetSurfaceRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	mi := &file_splined_v1_surface_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -237,7 +383,7 @@ func (x *GetSurfaceRequest) String() string {
 func (*GetSurfaceRequest) ProtoMessage() {}
 
 func (x *GetSurfaceRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[4]
+	mi := &file_splined_v1_surface_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -250,7 +396,7 @@ func (x *GetSurfaceRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetSurfaceRequest.ProtoReflect.Descriptor instead.
 func (*GetSurfaceRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{4}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *GetSurfaceRequest) GetJobId() string {
@@ -276,7 +422,7 @@ type GetSurfaceResponse struct {
 
 func (x *GetSurfaceResponse) Reset() {
 	*x = GetSurfaceResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	mi := &file_splined_v1_surface_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -288,7 +434,7 @@ func (x *GetSurfaceResponse) String() string {
 func (*GetSurfaceResponse) ProtoMessage() {}
 
 func (x *GetSurfaceResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[5]
+	mi := &file_splined_v1_surface_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -301,7 +447,7 @@ func (x *GetSurfaceResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetSurfaceResponse.ProtoReflect.Descriptor instead.
 func (*GetSurfaceResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{5}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *GetSurfaceResponse) GetPlan() *Plan {
@@ -336,7 +482,7 @@ type ParseCrsRequest struct {
 
 func (x *ParseCrsRequest) Reset() {
 	*x = ParseCrsRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	mi := &file_splined_v1_surface_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -348,7 +494,7 @@ func (x *ParseCrsRequest) String() string {
 func (*ParseCrsRequest) ProtoMessage() {}
 
 func (x *ParseCrsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[6]
+	mi := &file_splined_v1_surface_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -361,7 +507,7 @@ func (x *ParseCrsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ParseCrsRequest.ProtoReflect.Descriptor instead.
 func (*ParseCrsRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{6}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ParseCrsRequest) GetText() string {
@@ -382,7 +528,7 @@ type ParseCrsResponse struct {
 
 func (x *ParseCrsResponse) Reset() {
 	*x = ParseCrsResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	mi := &file_splined_v1_surface_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -394,7 +540,7 @@ func (x *ParseCrsResponse) String() string {
 func (*ParseCrsResponse) ProtoMessage() {}
 
 func (x *ParseCrsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[7]
+	mi := &file_splined_v1_surface_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -407,7 +553,7 @@ func (x *ParseCrsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ParseCrsResponse.ProtoReflect.Descriptor instead.
 func (*ParseCrsResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{7}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *ParseCrsResponse) GetCrs() *Crs {
@@ -434,7 +580,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[8]
+	mi := &file_splined_v1_surface_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -446,7 +592,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[8]
+	mi := &file_splined_v1_surface_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -459,7 +605,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{8}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *EvaluateRequest) GetJobId() string {
@@ -507,7 +653,7 @@ type EvaluateResponse struct {
 
 func (x *EvaluateResponse) Reset() {
 	*x = EvaluateResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[9]
+	mi := &file_splined_v1_surface_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -519,7 +665,7 @@ func (x *EvaluateResponse) String() string {
 func (*EvaluateResponse) ProtoMessage() {}
 
 func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[9]
+	mi := &file_splined_v1_surface_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -532,7 +678,7 @@ func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateResponse.ProtoReflect.Descriptor instead.
 func (*EvaluateResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{9}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *EvaluateResponse) GetValue() []float64 {
@@ -576,7 +722,7 @@ type GetRasterRequest struct {
 
 func (x *GetRasterRequest) Reset() {
 	*x = GetRasterRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[10]
+	mi := &file_splined_v1_surface_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -588,7 +734,7 @@ func (x *GetRasterRequest) String() string {
 func (*GetRasterRequest) ProtoMessage() {}
 
 func (x *GetRasterRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[10]
+	mi := &file_splined_v1_surface_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -601,7 +747,7 @@ func (x *GetRasterRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRasterRequest.ProtoReflect.Descriptor instead.
 func (*GetRasterRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{10}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *GetRasterRequest) GetJobId() string {
@@ -634,7 +780,7 @@ type GetRasterResponse struct {
 
 func (x *GetRasterResponse) Reset() {
 	*x = GetRasterResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[11]
+	mi := &file_splined_v1_surface_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -646,7 +792,7 @@ func (x *GetRasterResponse) String() string {
 func (*GetRasterResponse) ProtoMessage() {}
 
 func (x *GetRasterResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[11]
+	mi := &file_splined_v1_surface_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -659,7 +805,7 @@ func (x *GetRasterResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRasterResponse.ProtoReflect.Descriptor instead.
 func (*GetRasterResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{11}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *GetRasterResponse) GetStep() isGetRasterResponse_Step {
@@ -718,7 +864,7 @@ type GetPatchesRequest struct {
 
 func (x *GetPatchesRequest) Reset() {
 	*x = GetPatchesRequest{}
-	mi := &file_splined_v1_surface_proto_msgTypes[12]
+	mi := &file_splined_v1_surface_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -730,7 +876,7 @@ func (x *GetPatchesRequest) String() string {
 func (*GetPatchesRequest) ProtoMessage() {}
 
 func (x *GetPatchesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[12]
+	mi := &file_splined_v1_surface_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -743,7 +889,7 @@ func (x *GetPatchesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetPatchesRequest.ProtoReflect.Descriptor instead.
 func (*GetPatchesRequest) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{12}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *GetPatchesRequest) GetJobId() string {
@@ -771,7 +917,7 @@ type GetPatchesResponse struct {
 
 func (x *GetPatchesResponse) Reset() {
 	*x = GetPatchesResponse{}
-	mi := &file_splined_v1_surface_proto_msgTypes[13]
+	mi := &file_splined_v1_surface_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -783,7 +929,7 @@ func (x *GetPatchesResponse) String() string {
 func (*GetPatchesResponse) ProtoMessage() {}
 
 func (x *GetPatchesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_splined_v1_surface_proto_msgTypes[13]
+	mi := &file_splined_v1_surface_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -796,7 +942,7 @@ func (x *GetPatchesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetPatchesResponse.ProtoReflect.Descriptor instead.
 func (*GetPatchesResponse) Descriptor() ([]byte, []int) {
-	return file_splined_v1_surface_proto_rawDescGZIP(), []int{13}
+	return file_splined_v1_surface_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *GetPatchesResponse) GetPatches() *Patches {
@@ -816,7 +962,17 @@ const file_splined_v1_surface_proto_rawDesc = "" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\":\n" +
 	"\x15UploadSurfaceResponse\x12!\n" +
-	"\x03job\x18\x01 \x01(\v2\x0f.splined.v1.JobR\x03job\"/\n" +
+	"\x03job\x18\x01 \x01(\v2\x0f.splined.v1.JobR\x03job\"\xbc\x01\n" +
+	"\x14UpdateSurfaceRequest\x12\x15\n" +
+	"\x06job_id\x18\x01 \x01(\tR\x05jobId\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
+	"\areplace\x18\x03 \x01(\v2\x10.splined.v1.RectR\areplace\x12!\n" +
+	"\x03crs\x18\x04 \x01(\v2\x0f.splined.v1.CrsR\x03crs\x12*\n" +
+	"\x06points\x18\x05 \x01(\v2\x12.splined.v1.PointsR\x06points\"\x90\x01\n" +
+	"\x15UpdateSurfaceResponse\x12!\n" +
+	"\x03job\x18\x01 \x01(\v2\x0f.splined.v1.JobR\x03job\x12-\n" +
+	"\asummary\x18\x02 \x01(\v2\x13.splined.v1.SummaryR\asummary\x12%\n" +
+	"\x0erefitted_tiles\x18\x03 \x01(\x03R\rrefittedTiles\"/\n" +
 	"\x16DownloadSurfaceRequest\x12\x15\n" +
 	"\x06job_id\x18\x01 \x01(\tR\x05jobId\"-\n" +
 	"\x17DownloadSurfaceResponse\x12\x12\n" +
@@ -866,47 +1022,55 @@ func file_splined_v1_surface_proto_rawDescGZIP() []byte {
 	return file_splined_v1_surface_proto_rawDescData
 }
 
-var file_splined_v1_surface_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_splined_v1_surface_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_splined_v1_surface_proto_goTypes = []any{
 	(*UploadSurfaceRequest)(nil),    // 0: splined.v1.UploadSurfaceRequest
 	(*UploadSurfaceResponse)(nil),   // 1: splined.v1.UploadSurfaceResponse
-	(*DownloadSurfaceRequest)(nil),  // 2: splined.v1.DownloadSurfaceRequest
-	(*DownloadSurfaceResponse)(nil), // 3: splined.v1.DownloadSurfaceResponse
-	(*GetSurfaceRequest)(nil),       // 4: splined.v1.GetSurfaceRequest
-	(*GetSurfaceResponse)(nil),      // 5: splined.v1.GetSurfaceResponse
-	(*ParseCrsRequest)(nil),         // 6: splined.v1.ParseCrsRequest
-	(*ParseCrsResponse)(nil),        // 7: splined.v1.ParseCrsResponse
-	(*EvaluateRequest)(nil),         // 8: splined.v1.EvaluateRequest
-	(*EvaluateResponse)(nil),        // 9: splined.v1.EvaluateResponse
-	(*GetRasterRequest)(nil),        // 10: splined.v1.GetRasterRequest
-	(*GetRasterResponse)(nil),       // 11: splined.v1.GetRasterResponse
-	(*GetPatchesRequest)(nil),       // 12: splined.v1.GetPatchesRequest
-	(*GetPatchesResponse)(nil),      // 13: splined.v1.GetPatchesResponse
-	(*Job)(nil),                     // 14: splined.v1.Job
-	(*Plan)(nil),                    // 15: splined.v1.Plan
-	(*Summary)(nil),                 // 16: splined.v1.Summary
-	(*Crs)(nil),                     // 17: splined.v1.Crs
-	(*RasterSpec)(nil),              // 18: splined.v1.RasterSpec
-	(*Grid)(nil),                    // 19: splined.v1.Grid
-	(*RasterBlock)(nil),             // 20: splined.v1.RasterBlock
-	(*Rect)(nil),                    // 21: splined.v1.Rect
-	(*Patches)(nil),                 // 22: splined.v1.Patches
+	(*UpdateSurfaceRequest)(nil),    // 2: splined.v1.UpdateSurfaceRequest
+	(*UpdateSurfaceResponse)(nil),   // 3: splined.v1.UpdateSurfaceResponse
+	(*DownloadSurfaceRequest)(nil),  // 4: splined.v1.DownloadSurfaceRequest
+	(*DownloadSurfaceResponse)(nil), // 5: splined.v1.DownloadSurfaceResponse
+	(*GetSurfaceRequest)(nil),       // 6: splined.v1.GetSurfaceRequest
+	(*GetSurfaceResponse)(nil),      // 7: splined.v1.GetSurfaceResponse
+	(*ParseCrsRequest)(nil),         // 8: splined.v1.ParseCrsRequest
+	(*ParseCrsResponse)(nil),        // 9: splined.v1.ParseCrsResponse
+	(*EvaluateRequest)(nil),         // 10: splined.v1.EvaluateRequest
+	(*EvaluateResponse)(nil),        // 11: splined.v1.EvaluateResponse
+	(*GetRasterRequest)(nil),        // 12: splined.v1.GetRasterRequest
+	(*GetRasterResponse)(nil),       // 13: splined.v1.GetRasterResponse
+	(*GetPatchesRequest)(nil),       // 14: splined.v1.GetPatchesRequest
+	(*GetPatchesResponse)(nil),      // 15: splined.v1.GetPatchesResponse
+	(*Job)(nil),                     // 16: splined.v1.Job
+	(*Rect)(nil),                    // 17: splined.v1.Rect
+	(*Crs)(nil),                     // 18: splined.v1.Crs
+	(*Points)(nil),                  // 19: splined.v1.Points
+	(*Summary)(nil),                 // 20: splined.v1.Summary
+	(*Plan)(nil),                    // 21: splined.v1.Plan
+	(*RasterSpec)(nil),              // 22: splined.v1.RasterSpec
+	(*Grid)(nil),                    // 23: splined.v1.Grid
+	(*RasterBlock)(nil),             // 24: splined.v1.RasterBlock
+	(*Patches)(nil),                 // 25: splined.v1.Patches
 }
 var file_splined_v1_surface_proto_depIdxs = []int32{
-	14, // 0: splined.v1.UploadSurfaceResponse.job:type_name -> splined.v1.Job
-	15, // 1: splined.v1.GetSurfaceResponse.plan:type_name -> splined.v1.Plan
-	16, // 2: splined.v1.GetSurfaceResponse.summary:type_name -> splined.v1.Summary
-	17, // 3: splined.v1.ParseCrsResponse.crs:type_name -> splined.v1.Crs
-	18, // 4: splined.v1.GetRasterRequest.raster:type_name -> splined.v1.RasterSpec
-	19, // 5: splined.v1.GetRasterResponse.grid:type_name -> splined.v1.Grid
-	20, // 6: splined.v1.GetRasterResponse.block:type_name -> splined.v1.RasterBlock
-	21, // 7: splined.v1.GetPatchesRequest.window:type_name -> splined.v1.Rect
-	22, // 8: splined.v1.GetPatchesResponse.patches:type_name -> splined.v1.Patches
-	9,  // [9:9] is the sub-list for method output_type
-	9,  // [9:9] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	16, // 0: splined.v1.UploadSurfaceResponse.job:type_name -> splined.v1.Job
+	17, // 1: splined.v1.UpdateSurfaceRequest.replace:type_name -> splined.v1.Rect
+	18, // 2: splined.v1.UpdateSurfaceRequest.crs:type_name -> splined.v1.Crs
+	19, // 3: splined.v1.UpdateSurfaceRequest.points:type_name -> splined.v1.Points
+	16, // 4: splined.v1.UpdateSurfaceResponse.job:type_name -> splined.v1.Job
+	20, // 5: splined.v1.UpdateSurfaceResponse.summary:type_name -> splined.v1.Summary
+	21, // 6: splined.v1.GetSurfaceResponse.plan:type_name -> splined.v1.Plan
+	20, // 7: splined.v1.GetSurfaceResponse.summary:type_name -> splined.v1.Summary
+	18, // 8: splined.v1.ParseCrsResponse.crs:type_name -> splined.v1.Crs
+	22, // 9: splined.v1.GetRasterRequest.raster:type_name -> splined.v1.RasterSpec
+	23, // 10: splined.v1.GetRasterResponse.grid:type_name -> splined.v1.Grid
+	24, // 11: splined.v1.GetRasterResponse.block:type_name -> splined.v1.RasterBlock
+	17, // 12: splined.v1.GetPatchesRequest.window:type_name -> splined.v1.Rect
+	25, // 13: splined.v1.GetPatchesResponse.patches:type_name -> splined.v1.Patches
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_splined_v1_surface_proto_init() }
@@ -918,7 +1082,7 @@ func file_splined_v1_surface_proto_init() {
 	file_splined_v1_fit_proto_init()
 	file_splined_v1_geometry_proto_init()
 	file_splined_v1_job_proto_init()
-	file_splined_v1_surface_proto_msgTypes[11].OneofWrappers = []any{
+	file_splined_v1_surface_proto_msgTypes[13].OneofWrappers = []any{
 		(*GetRasterResponse_Grid)(nil),
 		(*GetRasterResponse_Block)(nil),
 	}
@@ -928,7 +1092,7 @@ func file_splined_v1_surface_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splined_v1_surface_proto_rawDesc), len(file_splined_v1_surface_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   14,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

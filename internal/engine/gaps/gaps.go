@@ -178,3 +178,6 @@ func (m *Mesher) Seam(face int32) bool {
 		return m.offerAt(v) == nil && m.survey.Hull.orient(side, filled.Points[v]) != 0
 	})
 }
+
+// Reach is that of the survey's own triangulation, from whose proved faces all added points are worked out.
+func (m *Mesher) Reach(margin float64) tiling.Reach { return m.data.Reach(margin) }

@@ -65,6 +65,9 @@ func (t *pointTerrain) Triangulate(ctx context.Context, r geom.Rect, radius int)
 		return nil, err
 	}
 	tin.Heights, tin.Given = m.Heights, m.Extra
+	if t.updatable {
+		tin.Reach = m.reach(r)
+	}
 	if t.fair {
 		tin.Added = m.fair.Added()
 	}
@@ -115,4 +118,13 @@ func dropFaces(tin *scheme.TIN, void func(face int32) bool) {
 		}
 	}
 	tin.Marks = tin.Marks[:mesh.EdgeOf(int32(len(tin.Mesh.Faces)), 0)]
+}
+
+// reach has a margin that takes in most circles around r, and so keeps the list of the others short.
+func (m *mesher) reach(r geom.Rect) tiling.Reach {
+	margin := min(r.Size().X, r.Size().Y) / 32
+	if m.terrain.fair {
+		return m.fair.Reach(margin)
+	}
+	return m.Reach(margin)
 }

@@ -20,6 +20,8 @@ type pointTerrain struct {
 	maxEdge float64
 	// fair says that points are added in the gaps.
 	fair bool
+	// updatable asks for the reach of each triangulation.
+	updatable bool
 
 	cellBounds []geom.Rect
 	regions    *boxtree.Tree
@@ -27,7 +29,7 @@ type pointTerrain struct {
 }
 
 func newPointTerrain(m *Manifest, data io.ReaderAt, options *pb.Options) *pointTerrain {
-	t := &pointTerrain{manifestFacts: manifestFacts{m}, data: data, maxEdge: options.MaxEdge, fair: options.Gaps == pb.Gaps_GAPS_SMOOTH, regions: boxtree.New(m.Regions)}
+	t := &pointTerrain{manifestFacts: manifestFacts{m}, data: data, maxEdge: options.MaxEdge, updatable: options.Updatable, fair: options.Gaps == pb.Gaps_GAPS_SMOOTH, regions: boxtree.New(m.Regions)}
 	for _, cell := range m.Cells {
 		t.cellBounds = append(t.cellBounds, cell.Bounds)
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/splined/splined/internal/engine/gaps"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/smoothing"
+	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/tiling"
 )
 
@@ -16,6 +17,8 @@ type Scattered interface {
 	Over(tiling.Source) scheme.Terrain
 	// Smoothed is smoothing.New for some of its points, but smooths nothing across its creases.
 	Smoothed(points tiling.Source, width float64, memory int64) (tiling.Source, error)
+	// CellSamples returns the outline of the cell of a region, and its points as they were sent.
+	CellSamples(region int) (Outline, []geom.Point3, error)
 }
 
 func (t *pointTerrain) Over(source tiling.Source) scheme.Terrain {

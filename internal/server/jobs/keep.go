@@ -25,7 +25,10 @@ func (j *job) fitToKeep(ctx context.Context, changed func()) error {
 		return err
 	}
 	in.sound = false
-	write := func(out io.Writer) error { return j.writeSurface(ctx, out, executed{in.planned, j, changed}) }
+	write := func(out io.Writer) error {
+		_, err := j.writeSurface(ctx, out, executed{in.planned, j, changed}, changed)
+		return err
+	}
 	if err := j.storeSurface(write, func(*os.File) error { return nil }); err != nil {
 		return err
 	}
@@ -38,7 +41,7 @@ func (j *job) fitToKeep(ctx context.Context, changed func()) error {
 	return nil
 }
 
-func (j *job) writeSurface(ctx context.Context, out io.Writer, fit executed) error {
+func (j *job) writeSurface(ctx context.Context, out io.Writer, fit engine.Results, changed func()) (*pb.Summary, error) {
 	plan := fit.Plan()
 	j.update(func() { j.tiles, j.tilesDone = plan.Tiles, 0 })
 	file, err := spl.NewWriter(out, plan)
@@ -46,21 +49,22 @@ func (j *job) writeSurface(ctx context.Context, out io.Writer, fit executed) err
 		err = cmp.Or(err, file.Shared(piece))
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var sum engine.Totals
 	err = fit.Tiles(ctx, 0, func(part *pb.TilePart, totals engine.Totals) error {
 		sum.Add(totals)
 		if part.Last {
 			j.update(func() { j.tilesDone++ })
-			fit.changed()
+			changed()
 		}
 		return file.Part(part)
 	})
+	summary := fit.Summary(sum)
 	if err == nil {
-		_, err = file.Finish(fit.Summary(sum))
+		_, err = file.Finish(summary)
 	}
-	return err
+	return summary, err
 }
 
 // finishUnattended runs until the server stops. It fits the surfaces to keep that a restart or a

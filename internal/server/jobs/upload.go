@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,18 +19,26 @@ func (m *Manager) UploadSurface(c *call.Call) (*pb.Job, error) {
 	request := new(pb.UploadSurfaceRequest)
 	if err := c.RecvMsg(request); errors.Is(err, io.EOF) {
 		return nil, fault.Invalidf("data", "the stream ended before any of the file")
-	} else if err = cmp.Or(err, checkName("name", request.Name)); err != nil {
+	} else if err != nil {
+		return nil, err
+	}
+	return m.makeSurface(c, request.Name, func(j *job) error { return j.receiveSurface(c, request) })
+}
+
+// makeSurface runs a job that lasts only as long as its call, unless it ends with a surface.
+func (m *Manager) makeSurface(c *call.Call, name string, store func(*job) error) (*pb.Job, error) {
+	if err := checkName("name", name); err != nil {
 		return nil, err
 	}
 	m.mu.Lock()
-	j, err := m.create(datadir.Record{Owner: c.Owner, Name: request.Name, Version: version.String(), Keep: true})
+	j, err := m.create(datadir.Record{Owner: c.Owner, Name: name, Version: version.String(), Keep: true})
 	m.mu.Unlock()
 	if err != nil {
 		return nil, err
 	}
 	c.SetJob(j.id)
 	unwatch := c.Until(j.ctx)
-	err = catchPanic(func() error { return j.receiveSurface(c, request) })
+	err = catchPanic(func() error { return store(j) })
 	unwatch()
 	j.settle(nil)
 	j.endTurn()

@@ -50,6 +50,7 @@ func Open(path string) (*File, error) {
 func NewFile(name string, from io.ReaderAt, size int64) (*File, error) {
 	f := &File{name: name, from: from, Size: size}
 	f.Read = func(i int) ([]byte, error) { return f.readPart(f.parts[i+1], fmt.Sprintf("tile %d", i)) }
+	f.ReadStart = func(i int, n int64) ([]byte, error) { return f.readAt(f.parts[i+1].offset, min(n, f.parts[i+1].size)) }
 	if err := f.readPrefix(); err != nil {
 		return nil, err
 	}

@@ -159,6 +159,7 @@ func (r *Result) Samples() ([]float64, error) {
 func (r *Result) Compact() *surface.Compact {
 	tiles := make([][]byte, r.Plan.Tiles)
 	c := &surface.Compact{Plan: r.Plan, Summary: r.Summary, Shared: r.Shared, Regions: make([]geom.Box, len(tiles)), Read: func(i int) ([]byte, error) { return tiles[i], nil }}
+	c.ReadStart = func(i int, n int64) ([]byte, error) { return tiles[i][:min(int(n), len(tiles[i]))], nil }
 	for _, part := range r.Parts {
 		tiles[part.Tile], c.Regions[part.Tile] = append(tiles[part.Tile], part.GetCompact().GetData()...), wire.Region(part.GetCompact())
 	}
