@@ -7,14 +7,16 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/scheme/catalog"
 	"github.com/splined/splined/internal/surface/spl"
 )
 
 // fitRun is a command line of fit or compress.
 type fitRun struct {
 	fitFlags
-	output output
-	window *pb.Rect
+	output   output
+	window   *pb.Rect
+	unpacked bool
 }
 
 func fitCommand(a *app) *cobra.Command {
@@ -29,6 +31,7 @@ func fitCommand(a *app) *cobra.Command {
 		RunE: func(c *cobra.Command, inputs []string) error { return a.fitAndSummarise(c.Context(), &r, inputs) },
 	}
 	r.registerOutput(a, c)
+	c.Flags().BoolVar(&r.unpacked, "unpacked", false, "write a file of twice the size, which the first release of splined can read")
 	c.Flags().BoolVar(&r.options.Updatable, "updatable", false, "keep the points in the file, so that update can add more")
 	r.register(c, true)
 	return c
@@ -72,6 +75,7 @@ func (a *app) fitAndSummarise(ctx context.Context, r *fitRun, inputs []string) e
 func (a *app) fit(ctx context.Context, r *fitRun, inputs []string) (*jobSummary, error) {
 	header := r.header(pb.Output_OUTPUT_COMPACT)
 	header.Window = r.window
+	header.Options.Packed = !r.unpacked && catalog.Of(catalog.WithReleasedDefaults(header.Options)).Packs()
 	j, err := a.startJob(ctx, &r.fitFlags, header, inputs, &r.output)
 	if err != nil {
 		return nil, err

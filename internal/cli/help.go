@@ -26,7 +26,7 @@ var flagGroups = []group{
 	{"The surface", "gaps smooth fill extend thin thin-cell duplicates updatable"},
 	{"Lines and polygons", "breaklines soft-lines water boundary line-height"},
 	{"Reading the input", "classes returns columns nodata crs override-crs to-crs"},
-	{"Details of the output", "like sample type codec max-error contours coarsen slice"},
+	{"Details of the output", "like sample type codec max-error unpacked contours coarsen slice"},
 	{"Other schemes", "scheme gradients overshoot mesh-size mesh values quasi-operator parameters energy-element energy-q energy-beta energy-gamma sweeps"},
 	{"Running", "memory workers tile-points json quiet help version"},
 	{"On a server", "server tls tls-ca tls-cert tls-key token-file insecure"},

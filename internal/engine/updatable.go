@@ -94,7 +94,7 @@ type updatableTile struct {
 }
 
 func (t updatableTile) AppendCompact(dst []byte) []byte {
-	return t.Tile.AppendCompact(surface.AppendUpdatable(slices.Grow(dst, 80*len(t.samples)), t.notes, t.samples))
+	return t.Tile.AppendCompact(surface.AppendUpdatable(slices.Grow(dst, 40*len(t.samples)), t.notes, t.samples))
 }
 
 func (t updatableTile) Release() { t.Tile.(tile.Releaser).Release() }

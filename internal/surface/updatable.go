@@ -6,18 +6,20 @@ import (
 	"hash/crc32"
 	"math"
 
+	"github.com/splined/splined/internal/resource/packing"
 	"github.com/splined/splined/pkg/core/geom"
 )
 
 // A tile of an updatable surface has two more things before its scheme's bytes:
 //
 //	uint32    n, the number of its notes
-//	uint32    m, the number of its points
+//	uint32    the number of its points
+//	uint32    m, the bytes that they take
 //	float64   n notes, which say what it rests on; see package engine
 //	uint32    the CRC-32C of the above, since the notes are read without the rest
-//	float64   x, y and z of the m points that were sent for its region
+//	m bytes   x, y and z of the points that were sent for its region, as package packing writes them
 
-const countsSize = 8
+const countsSize = 12
 
 var (
 	errMalformed = errors.New("the points kept for updates are damaged")
@@ -26,14 +28,16 @@ var (
 
 // AppendUpdatable appends what comes before the scheme's bytes.
 func AppendUpdatable(dst []byte, notes []float64, points []geom.Point3) []byte {
-	order, start := binary.LittleEndian, len(dst)
-	dst = order.AppendUint32(order.AppendUint32(dst, uint32(len(notes))), uint32(len(points)))
-	dst = appendFloats(dst, notes...)
-	dst = order.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
+	records := make([]byte, 0, 24*len(points))
 	for _, p := range points {
-		dst = appendFloats(dst, p.X, p.Y, p.Z)
+		records = appendFloats(records, p.X, p.Y, p.Z)
 	}
-	return dst
+	packed, start := packing.Append(make([]byte, 0, len(records)/3), records, 3), len(dst)
+	for _, n := range []int{len(notes), len(points), len(packed)} {
+		dst = binary.LittleEndian.AppendUint32(dst, uint32(n))
+	}
+	dst = appendFloats(dst, notes...)
+	return append(binary.LittleEndian.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli)), packed...)
 }
 
 func appendFloats(dst []byte, values ...float64) []byte {
@@ -53,7 +57,7 @@ func updatableSizes(data []byte) (start, end int64) {
 		return countsSize, countsSize
 	}
 	start = countsSize + 8*int64(binary.LittleEndian.Uint32(data)) + 4
-	return start, start + 24*int64(binary.LittleEndian.Uint32(data[4:]))
+	return start, start + int64(binary.LittleEndian.Uint32(data[8:]))
 }
 
 // splitUpdatable returns the bytes of a tile's points, and its scheme's.
@@ -88,12 +92,20 @@ func (c *Compact) Notes(i int) ([]float64, error) {
 // Points returns those that were sent for the region of tile i of an updatable surface.
 func (c *Compact) Points(i int) ([]geom.Point3, error) {
 	data, err := c.Read(i)
-	if err == nil {
-		data, _, err = splitUpdatable(data)
+	if err != nil {
+		return nil, err
+	}
+	packed, _, err := splitUpdatable(data)
+	if err != nil || 3*int64(binary.LittleEndian.Uint32(data[4:])) > int64(len(packed)) {
+		return nil, errMalformed
+	}
+	data = packing.Unpack(packed, 24*int(binary.LittleEndian.Uint32(data[4:])), 3)
+	if data == nil {
+		return nil, errMalformed
 	}
 	points := make([]geom.Point3, len(data)/24)
 	for k := range points {
 		points[k] = geom.Point3{X: floatAt(data, 3*k), Y: floatAt(data, 3*k+1), Z: floatAt(data, 3*k+2)}
 	}
-	return points, err
+	return points, nil
 }

@@ -21,7 +21,7 @@ func (c *Client) Capabilities(ctx context.Context) (*pb.GetCapabilitiesResponse,
 var lastReleasedField = map[protoreflect.Name]protoreflect.FieldNumber{"FitHeader": 9, "Options": 10, "RasterSpec": 6, "RasterInput": 2, "ListJobsRequest": 2}
 
 // harmlessFields may be ignored: they never change a result.
-var harmlessFields = map[protoreflect.FullName]bool{"splined.v1.FitHeader.point_filter": true}
+var harmlessFields = map[protoreflect.FullName]bool{"splined.v1.Options.packed": true, "splined.v1.FitHeader.point_filter": true}
 
 // refuseNewer returns an error if settings have a field that the first release would ignore.
 func refuseNewer(settings proto.Message) (err error) {

@@ -604,7 +604,9 @@ type Options struct {
 	// Carries the surface so far beyond the hull of points or the rim of a raster, in units of x and y.
 	Extend float64 `protobuf:"fixed64,17,opt,name=extend,proto3" json:"extend,omitempty"`
 	// For a triangle scheme on scattered points: compact tiles also hold the points, for UpdateSurface.
-	Updatable     bool `protobuf:"varint,18,opt,name=updatable,proto3" json:"updatable,omitempty"`
+	Updatable bool `protobuf:"varint,18,opt,name=updatable,proto3" json:"updatable,omitempty"`
+	// For a triangle scheme: compact tiles take about half the bytes, and need format 2 of .spl. The patches are the same.
+	Packed        bool `protobuf:"varint,19,opt,name=packed,proto3" json:"packed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -765,6 +767,13 @@ func (x *Options) GetUpdatable() bool {
 	return false
 }
 
+func (x *Options) GetPacked() bool {
+	if x != nil {
+		return x.Packed
+	}
+	return false
+}
+
 var File_splined_v1_options_proto protoreflect.FileDescriptor
 
 const file_splined_v1_options_proto_rawDesc = "" +
@@ -779,7 +788,7 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x06sweeps\x18\x05 \x01(\x05R\x06sweepsB\x04\n" +
 	"\x02_qB\a\n" +
 	"\x05_betaB\b\n" +
-	"\x06_gamma\"\xae\x05\n" +
+	"\x06_gamma\"\xc6\x05\n" +
 	"\aOptions\x12*\n" +
 	"\x06scheme\x18\x01 \x01(\x0e2\x12.splined.v1.SchemeR\x06scheme\x123\n" +
 	"\tgradients\x18\x02 \x01(\x0e2\x15.splined.v1.GradientsR\tgradients\x123\n" +
@@ -804,7 +813,8 @@ const file_splined_v1_options_proto_rawDesc = "" +
 	"\x04gaps\x18\x0f \x01(\x0e2\x10.splined.v1.GapsR\x04gaps\x12\x12\n" +
 	"\x04fill\x18\x10 \x01(\bR\x04fill\x12\x16\n" +
 	"\x06extend\x18\x11 \x01(\x01R\x06extend\x12\x1c\n" +
-	"\tupdatable\x18\x12 \x01(\bR\tupdatable*\x94\x02\n" +
+	"\tupdatable\x18\x12 \x01(\bR\tupdatable\x12\x16\n" +
+	"\x06packed\x18\x13 \x01(\bR\x06packed*\x94\x02\n" +
 	"\x06Scheme\x12\x16\n" +
 	"\x12SCHEME_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14SCHEME_CLOUGH_TOCHER\x10\x01\x12 \n" +

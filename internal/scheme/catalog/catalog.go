@@ -37,7 +37,7 @@ type Entry struct {
 	lines   lineSupport
 }
 
-const triangleOptions = "gradients overshoot energy max_edge gaps updatable"
+const triangleOptions = "gradients overshoot energy max_edge gaps updatable packed"
 
 var table = map[pb.Scheme]Entry{
 	pb.Scheme_SCHEME_CLOUGH_TOCHER:         {Scheme: triangle.Scheme{}, options: triangleOptions, lines: hardLines},
@@ -45,7 +45,7 @@ var table = map[pb.Scheme]Entry{
 	pb.Scheme_SCHEME_POWELL_SABIN:          {Scheme: triangle.Scheme{}, options: triangleOptions, lines: hardLines},
 	pb.Scheme_SCHEME_QUINTIC:               {Scheme: triangle.Scheme{}, options: triangleOptions, hessian: true, lines: softLines},
 	pb.Scheme_SCHEME_BARNHILL_GREGORY:      {Scheme: triangle.Scheme{}, options: triangleOptions + " parameters", lines: softLines},
-	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge gaps updatable", Creased: true, lines: hardLines},
+	pb.Scheme_SCHEME_LINEAR:                {Scheme: triangle.Scheme{}, options: "max_edge gaps updatable packed", Creased: true, lines: hardLines},
 	pb.Scheme_SCHEME_QUASI:                 {Scheme: quasi.New(), options: "mesh_size max_edge gaps quasi_operator"},
 	pb.Scheme_SCHEME_LAGRANGE_QUAD:         {Scheme: quad.New(), options: "mesh_size max_edge gaps"},
 	pb.Scheme_SCHEME_LAGRANGE_TET:          {Scheme: tet.New(), options: "mesh_size", Volume: true},
@@ -79,6 +79,9 @@ func (e Entry) ChoosesSites() bool {
 
 // Updatable reports whether the scheme can keep its points, and take more later.
 func (e Entry) Updatable() bool { return e.uses("updatable") }
+
+// Packs reports whether the scheme has a packed form of its tiles.
+func (e Entry) Packs() bool { return e.uses("packed") }
 
 // TakesMesh reports whether the scheme has a second mesh.
 func (e Entry) TakesMesh() bool { return e.uses("mesh_size") }

@@ -1,6 +1,7 @@
 package triangle
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -26,8 +27,7 @@ import (
 
 func jetFields(e element.Element) int { return bezier.Count(e.Order()) }
 
-// AppendCompact implements tile.Tile.
-func (t *Tile) AppendCompact(dst []byte) []byte {
+func (t *Tile) appendPlain(dst []byte) []byte {
 	faces := t.orderedFaces(t.faces)
 	fitted := t.usedPoints(faces)
 	if t.element.Order() > 0 {
@@ -103,6 +103,10 @@ var errMalformed = errors.New("the tile is malformed")
 // NewDecoder returns the decoder of the tiles of an element.
 func NewDecoder(e element.Element) scheme.Decoder {
 	return func(data []byte) (tile.Tile, error) {
+		size := 8 * (2 + jetFields(e))
+		if bytes.HasPrefix(data, []byte(packedMark)) {
+			data = unpack(data, size)
+		}
 		var counts [3]int
 		for i := range counts {
 			count, n := binary.Uvarint(data)
@@ -111,7 +115,6 @@ func NewDecoder(e element.Element) scheme.Decoder {
 			}
 			counts[i], data = int(count), data[n:]
 		}
-		size := 8 * (2 + jetFields(e))
 		if counts[0]*size+3*(counts[1]+counts[2]) > len(data) {
 			return nil, errMalformed
 		}

@@ -98,6 +98,7 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 		if creases(r.element) {
 			t.marks = tin.Marks
 		}
+		t.packed = job.Options.Packed
 		t.release = func() { tin.Release(); workspaces.Put(w) }
 		return t, stats, nil
 	}, nil

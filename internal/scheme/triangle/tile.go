@@ -25,6 +25,7 @@ type Tile struct {
 	marks   []uint8
 	index   func() faceIndex
 	release func()
+	packed  bool
 }
 
 // NewTile keeps its arguments. The mesh must have the neighbours of the faces too, and jets

@@ -32,7 +32,7 @@ const Version = 2
 
 // versionFor returns the oldest format that can hold a surface, so that older programs read all that they can.
 func versionFor(h *pb.FitHeader) uint32 {
-	if h.GetOptions().GetUpdatable() || slices.ContainsFunc(h.GetLines(), func(kind pb.LineKind) bool { return kind != pb.LineKind_LINE_KIND_SOFT_LINES }) {
+	if o := h.GetOptions(); o.GetUpdatable() || o.GetPacked() || slices.ContainsFunc(h.GetLines(), func(kind pb.LineKind) bool { return kind != pb.LineKind_LINE_KIND_SOFT_LINES }) {
 		return 2
 	}
 	return 1

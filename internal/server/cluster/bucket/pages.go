@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/splined/splined/internal/resource/packing"
 	"github.com/splined/splined/internal/server/cluster/link"
 )
 
@@ -54,7 +55,7 @@ func (b *Bucket) WritePages(ctx context.Context, data io.ReaderAt, size, pageSiz
 			if n, err := data.ReadAt(contents, page*pageSize); n < len(contents) {
 				return nil, fmt.Errorf("reading the stored input: %w", err)
 			}
-			chunks[count] = binary.LittleEndian.AppendUint32(appendPacked(chunks[count][:0], contents, stride), checksum(page, contents))
+			chunks[count] = binary.LittleEndian.AppendUint32(packing.Append(chunks[count][:0], contents, stride), checksum(page, contents))
 		}
 		info, err := b.put(ctx, jetstream.ObjectMeta{Name: fmt.Sprintf("cells.%d", len(p.First))}, chunks[:count])
 		if err != nil {
@@ -129,7 +130,7 @@ func (r *pageReader) fetch(page int64) (data []byte, err error) {
 			return err
 		}
 		end := max(len(chunk.Data)-checksumSize, 0)
-		data = unpack(chunk.Data[:end], int(size), r.Stride)
+		data = packing.Unpack(chunk.Data[:end], int(size), r.Stride)
 		if data == nil || binary.LittleEndian.Uint32(chunk.Data[end:]) != checksum(page, data) {
 			return ErrDamaged
 		}

@@ -1,4 +1,5 @@
-package bucket
+// Package packing shrinks records of little-endian float64s without loss. Stored files depend on its bytes.
+package packing
 
 import (
 	"encoding/binary"
@@ -35,7 +36,7 @@ func chooseDecimals(page []byte) byte {
 		misses := 0
 		for i := 0; i < samples && misses <= samples/8; i++ {
 			// The term in i keeps the sample from falling on one column.
-			bits := binary.NativeEndian.Uint64(page[(i*values/samples+i*i)%values*8:])
+			bits := binary.LittleEndian.Uint64(page[(i*values/samples+i*i)%values*8:])
 			if _, rest := quantize(bits, math.Pow10(decimals)); rest < -32 || rest > 32 {
 				misses++
 			}
@@ -47,8 +48,8 @@ func chooseDecimals(page []byte) byte {
 	return unpacked
 }
 
-// appendPacked appends a page of records of stride float64s; with 0, of anything. It takes at most a byte more than the page.
-func appendPacked(out, page []byte, stride int) []byte {
+// Append appends a page of records of stride float64s; with 0, of anything. It takes at most a byte more than the page.
+func Append(out, page []byte, stride int) []byte {
 	start, decimals := len(out), byte(unpacked)
 	if stride > 0 && stride <= maxStride && len(page) > 0 && len(page)%8 == 0 {
 		decimals = chooseDecimals(page)
@@ -57,7 +58,7 @@ func appendPacked(out, page []byte, stride int) []byte {
 		out = append(out, decimals)
 		var before [maxStride]int64
 		for at, column, scale := 0, 0, math.Pow10(int(decimals)); at < len(page); at += 8 {
-			steps, rest := quantize(binary.NativeEndian.Uint64(page[at:]), scale)
+			steps, rest := quantize(binary.LittleEndian.Uint64(page[at:]), scale)
 			change := steps - before[column]
 			if token := uint64(change<<1^change>>63) << 1; rest == 0 {
 				out = binary.AppendUvarint(out, token)
@@ -76,8 +77,8 @@ func appendPacked(out, page []byte, stride int) []byte {
 	return append(append(out[:start], unpacked), page...)
 }
 
-// unpack returns a page of a known size, which may lie in data, or nil if data is not one.
-func unpack(data []byte, size, stride int) []byte {
+// Unpack returns a page of a known size, which may lie in data, or nil if data is not one.
+func Unpack(data []byte, size, stride int) []byte {
 	switch {
 	case len(data) == size+1 && data[0] == unpacked:
 		return data[1:]
@@ -98,7 +99,7 @@ func unpack(data []byte, size, stride int) []byte {
 			return nil
 		}
 		steps[column] += int64(token>>2) ^ -int64(token>>1&1)
-		binary.NativeEndian.PutUint64(page[at:], math.Float64bits(float64(steps[column])/scale)+uint64(rest))
+		binary.LittleEndian.PutUint64(page[at:], math.Float64bits(float64(steps[column])/scale)+uint64(rest))
 		column++
 		if column == stride {
 			column = 0

@@ -1,4 +1,4 @@
-package bucket
+package packing
 
 import (
 	"bytes"
@@ -14,7 +14,7 @@ func survey(points int, step float64, random *rand.Rand) (page []byte) {
 	for range points {
 		for i, offset := range [3]float64{500000, 5000000, 300} {
 			at[i] += random.IntN(201) - 100
-			page = binary.NativeEndian.AppendUint64(page, math.Float64bits(float64(at[i])*step+offset))
+			page = binary.LittleEndian.AppendUint64(page, math.Float64bits(float64(at[i])*step+offset))
 		}
 	}
 	return page
@@ -23,7 +23,7 @@ func survey(points int, step float64, random *rand.Rand) (page []byte) {
 func TestASurveyPacksToAThird(t *testing.T) {
 	for _, step := range []float64{1, 0.01, 0.001} {
 		page := survey(1365, step, rand.New(rand.NewPCG(1, 1)))
-		if packed := appendPacked(nil, page, 3); len(packed) > len(page)/3 {
+		if packed := Append(nil, page, 3); len(packed) > len(page)/3 {
 			t.Errorf("in steps of %g, %d bytes pack to %d", step, len(page), len(packed))
 		}
 	}
@@ -35,16 +35,16 @@ func TestPackingKeepsEveryBit(t *testing.T) {
 	for i := range 500 {
 		page, stride := survey(1+random.IntN(200), []float64{1, 0.01, 0.00025, 1e-7, math.E}[i%5], random), random.IntN(maxStride+2)
 		for range random.IntN(10) {
-			binary.NativeEndian.PutUint64(page[8*random.IntN(len(page)/8):], math.Float64bits(odd[random.IntN(len(odd))])^uint64(random.IntN(2)))
+			binary.LittleEndian.PutUint64(page[8*random.IntN(len(page)/8):], math.Float64bits(odd[random.IntN(len(odd))])^uint64(random.IntN(2)))
 		}
 		if i%7 == 0 {
 			page = page[:len(page)-random.IntN(8)]
 		}
-		packed := appendPacked([]byte{7}, page, stride)[1:]
-		if !bytes.Equal(unpack(packed, len(page), stride), page) || len(packed) > len(page)+1 {
+		packed := Append([]byte{7}, page, stride)[1:]
+		if !bytes.Equal(Unpack(packed, len(page), stride), page) || len(packed) > len(page)+1 {
 			t.Fatalf("case %d: %d bytes pack to %d, which are too many or do not give them back", i, len(page), len(packed))
 		}
-		if unpack(packed[:random.IntN(len(packed))], len(page), stride) != nil {
+		if Unpack(packed[:random.IntN(len(packed))], len(page), stride) != nil {
 			t.Fatalf("case %d: a part of a page unpacks", i)
 		}
 	}
