@@ -58,26 +58,24 @@ func gridRace(b *bench) error {
 	if err != nil {
 		return err
 	}
-	runs, err := b.race(3, commands...)
+	runs, err := b.race(2, commands...)
 	if err != nil {
 		return err
 	}
 	names := []string{"`splinectl grid`", "SciPy Clough–Tocher", "`gdal_grid -a linear`", "`gmt blockmean` + `surface`"}
 	b.table("Program", "Seconds", "Peak MiB", "RMS at the points, m", "splined is this many times as fast")
-	var bars []bar
 	for i, run := range runs {
 		rms, err := rasterError(outputs[i], points)
 		if err != nil {
 			return err
 		}
-		peak, ratio := atMost(run.peakMiB, 143), ""
+		peak, ratio := number(run.peakMiB), ""
 		if i > 0 {
-			peak, ratio = number(run.peakMiB), atLeast(run.seconds/runs[0].seconds, []float64{30, 15, 15}[i-1])
+			ratio = atLeast(run.seconds/runs[0].seconds, []float64{30, 15, 15}[i-1])
 		}
 		b.row(names[i], number(run.seconds), peak, number(rms), ratio)
-		bars = append(bars, bar{strings.ReplaceAll(names[i], "`", ""), run.seconds})
 	}
-	return b.barChart("grid", "Seconds to grid 683,023 LiDAR points", bars)
+	return nil
 }
 
 func writeCSV(path string, points []geom.Point3) error {

@@ -18,6 +18,8 @@ var peers = map[string]struct {
 	"gdal":     {[]string{"gdal_translate", "--version"}, "apt-get install gdal-bin"},
 	"gmt":      {[]string{"gmt", "--version"}, "apt-get install gmt"},
 	"scipy":    {[]string{python, "-c", "import scipy, osgeo"}, "apt-get install python3-scipy python3-gdal"},
+	"whitebox": {[]string{"whitebox_tools", "--version"}, "whitebox_tools from conda-forge, on the PATH"},
+	"pdal":     {[]string{"pdal", "--version"}, "pdal from conda-forge, on the PATH"},
 	"cgal":     {[]string{"test", "-d", "/usr/include/CGAL"}, "apt-get install libcgal-dev g++"},
 	"laz-perf": {[]string{"test", "-d", "bench/peers/node_modules/laz-perf"}, "npm ci --prefix bench/peers"},
 }
