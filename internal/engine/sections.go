@@ -17,7 +17,7 @@ import (
 // localSettings are known to let a tile be fitted from the input around it. Any other makes a job wait.
 var localSettings = strings.Fields(`
 	options output raster window crs raster_input tile_points workers memory point_filter sections
-	scheme gradients overshoot duplicates max_edge energy parameters smooth gaps
+	scheme gradients overshoot duplicates max_edge energy parameters smooth gaps packed
 	cell bounds grid layer sample_type sample`)
 
 // NeedsAllInput names what, in a resolved header, keeps every tile waiting for the end of the

@@ -79,6 +79,12 @@ class Surfaces(unittest.TestCase):
             np.testing.assert_allclose(back.values, rows.filled(np.nan), atol=0.01, rtol=0)
             self.assertEqual((back.values.dtype, back.transform.to_gdal()), (dtype, (EAST, 2, 0, NORTH, 0, -2)))
 
+    def test_an_update_is_a_fresh_fit(self):
+        old, new = np.array(survey()), np.array(survey(50, 2))
+        updated = splined.update(splined.fit(*old, updatable=True), *new, replace=(0, 0, EAST + 20, 1e7))
+        fresh = splined.fit(*np.hstack([old[:, old[0] > EAST + 20], new]))
+        np.testing.assert_array_equal(updated.grid().values, fresh.grid().values)
+
     def test_water_is_level(self):
         lake = np.array([[40, 40, -3], [60, 40, -3], [60, 60, -3], [40, 60, -3]]) + [EAST, NORTH, 0]
         self.assertEqual(splined.fit(*survey(), water=[lake])(EAST + 45, NORTH + 52), -3)

@@ -6,23 +6,13 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
-)
 
-// survey returns records of x, y, z that wander over a map in steps, as a LAS reader computes them.
-func survey(points int, step float64, random *rand.Rand) (page []byte) {
-	var at [3]int
-	for range points {
-		for i, offset := range [3]float64{500000, 5000000, 300} {
-			at[i] += random.IntN(201) - 100
-			page = binary.LittleEndian.AppendUint64(page, math.Float64bits(float64(at[i])*step+offset))
-		}
-	}
-	return page
-}
+	"github.com/splined/splined/internal/testkit"
+)
 
 func TestASurveyPacksToAThird(t *testing.T) {
 	for _, step := range []float64{1, 0.01, 0.001} {
-		page := survey(1365, step, rand.New(rand.NewPCG(1, 1)))
+		page := testkit.Records(1365, step, rand.New(rand.NewPCG(1, 1)))
 		if packed := Append(nil, page, 3); len(packed) > len(page)/3 {
 			t.Errorf("in steps of %g, %d bytes pack to %d", step, len(page), len(packed))
 		}
@@ -33,7 +23,7 @@ func TestPackingKeepsEveryBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	odd := []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.Copysign(0, -1), 5e-324, -math.MaxFloat64, 1<<52 - 1, 1 - 1<<52, math.Pi}
 	for i := range 500 {
-		page, stride := survey(1+random.IntN(200), []float64{1, 0.01, 0.00025, 1e-7, math.E}[i%5], random), random.IntN(maxStride+2)
+		page, stride := testkit.Records(1+random.IntN(200), []float64{1, 0.01, 0.00025, 1e-7, math.E}[i%5], random), random.IntN(maxStride+2)
 		for range random.IntN(10) {
 			binary.LittleEndian.PutUint64(page[8*random.IntN(len(page)/8):], math.Float64bits(odd[random.IntN(len(odd))])^uint64(random.IntN(2)))
 		}

@@ -69,6 +69,13 @@ func goldenJobs() map[string]goldenJob {
 		enginetest.Lines(pb.LineKind_LINE_KIND_BOUNDARY, source.Feature{Polygons: [][][]geom.Point3{{ring(0.4, 0.45, 0.6, 0)}}}))
 	lined.header.Lines = []pb.LineKind{pb.LineKind_LINE_KIND_BREAKLINES, pb.LineKind_LINE_KIND_WATER, pb.LineKind_LINE_KIND_BOUNDARY}
 
+	rounded := enginetest.Points(enginetest.Heights(places, testkit.Franke))
+	for _, column := range [][]float64{rounded.GetPoints().X, rounded.GetPoints().Y, rounded.GetPoints().Z} {
+		for i, v := range column {
+			column[i] = math.Round(1000*v) * 0.001
+		}
+	}
+
 	return map[string]goldenJob{
 		"linear":                tiled,
 		"clough-tocher":         with(nil, points...),
@@ -85,6 +92,8 @@ func goldenJobs() map[string]goldenJob {
 		"hierarchy-points":      with(&pb.Options{Scheme: pb.Scheme_SCHEME_HIERARCHY, Tolerance: 0.002}, points...),
 		"hierarchy-raster":      raster,
 		"lines":                 lined,
+		"packed":                with(&pb.Options{Packed: true}, rounded),
+		"updatable":             with(&pb.Options{Packed: true, Updatable: true, Scheme: pb.Scheme_SCHEME_QUINTIC}, rounded),
 	}
 }
 

@@ -107,6 +107,8 @@ func FuzzContents(f *testing.F) {
 		f.Fatal(err)
 	}
 	f.Add(directory, data[prefixSize:end])
+	packed := goldenJobs()["packed"]
+	f.Add(directory, testkit.Must(testkit.Must(enginetest.Run(packed.header, packed.chunks...)).Compact().Read(0)))
 	f.Fuzz(func(t *testing.T, directory, compact []byte) {
 		if file := new(File); file.parseDirectory(directory, end) && len(file.Regions) != len(file.parts)-1 {
 			t.Errorf("%d regions for %d parts", len(file.Regions), len(file.parts))

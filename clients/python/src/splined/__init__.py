@@ -4,12 +4,12 @@ fit, compress and open each give a Surface. They start a private server from the
 unless they are given one from connect.
 """
 
-from ._fitting import compress, fit, open
+from ._fitting import compress, fit, open, update
 from ._interpolate import CloughTocher2DInterpolator
 from ._server import Error, InvalidInput, Server, connect
 from ._surface import Contour, Grid, Patches, Surface, Transform
 
 __all__ = [
     "CloughTocher2DInterpolator", "Contour", "Error", "Grid", "InvalidInput", "Patches", "Server", "Surface",
-    "Transform", "compress", "connect", "fit", "open",
+    "Transform", "compress", "connect", "fit", "open", "update",
 ]

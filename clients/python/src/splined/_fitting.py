@@ -1,4 +1,4 @@
-"""The three ways to get a surface."""
+"""The ways to get a surface."""
 
 import itertools
 import os
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._messages import assign, kind, wrap
 from ._server import Server, resolve
-from ._surface import GRID_FIELDS, Surface
+from ._surface import GRID_FIELDS, Surface, rect
 
 # So many numbers keep a message well under 1 MiB.
 _NUMBERS_AT_ONCE = 96_000
@@ -47,7 +47,7 @@ def fit(
         chunks = _raster(header, _numbers(x), transform)
     else:
         columns = {"x": x, "y": y, "z": z} | {name: options.pop(name) for name in _POINT_COLUMNS if name in options}
-        chunks = _points({name: _numbers(column).ravel() for name, column in columns.items()})
+        chunks = (wrap("Chunk", "points", points) for points in _points(columns))
     lines = [piece for name in _LINES if name in options for piece in _lines(header, name, options.pop(name))]
     if options.get("smooth") == "auto":
         options |= {"smooth": None, "smooth_auto": True}
@@ -82,6 +82,16 @@ def open(path: str | os.PathLike[str], *, server: Server | str | None = None) ->
     return Surface(connection, kind("UploadSurfaceResponse").FromString(response).job.id)
 
 
+def update(
+    surface: Surface, x: ArrayLike, y: ArrayLike, z: ArrayLike, *, replace: Sequence[float] | None = None
+) -> Surface:
+    """Returns a surface from fit(updatable=True) with more points. Its own within replace, a window, are removed."""
+    first = kind("UpdateSurfaceRequest")(job_id=surface._id, replace=rect(replace)).SerializeToString()
+    rest = (wrap("UpdateSurfaceRequest", "points", points) for points in _points({"x": x, "y": y, "z": z}))
+    (response,) = surface._server._call("UpdateSurface", itertools.chain([first], rest))
+    return Surface(surface._server, kind("UpdateSurfaceResponse").FromString(response).job.id)
+
+
 def _numbers(given: ArrayLike) -> NDArray[Any]:
     """Returns float32 if that holds every number, as splinectl does for a raster, and otherwise float64."""
     array = np.ma.asanyarray(given)
@@ -90,7 +100,8 @@ def _numbers(given: ArrayLike) -> NDArray[Any]:
     return np.asarray(array.astype("<f4" if np.can_cast(array.dtype, np.float32) else "<f8", copy=False).filled(np.nan))
 
 
-def _points(columns: dict[str, NDArray[Any]]) -> Iterator[bytes]:
+def _points(given: dict[str, Any]) -> Iterator[bytes]:
+    columns = {name: _numbers(column).ravel() for name, column in given.items()}
     sizes = {name: len(column) for name, column in columns.items()}
     if len(set(sizes.values())) > 1:
         raise ValueError(f"the arrays differ in size: {sizes}")
@@ -98,7 +109,7 @@ def _points(columns: dict[str, NDArray[Any]]) -> Iterator[bytes]:
 
     def chunk(at: int) -> bytes:
         packed = (wrap("Points", name, c[at:at + step].astype("<f8").tobytes()) for name, c in columns.items())
-        return wrap("Chunk", "points", *packed)
+        return b"".join(packed)
 
     return map(chunk, range(0, sizes["x"], step))
 

@@ -67,7 +67,7 @@ class Patches(NamedTuple):
     weights: Floats | None
 
 
-def _rect(bounds: Sequence[float] | None) -> dict[str, float] | None:
+def rect(bounds: Sequence[float] | None) -> dict[str, float] | None:
     return None if bounds is None else dict(zip(("min_x", "min_y", "max_x", "max_y"), bounds, strict=True))
 
 
@@ -161,7 +161,7 @@ class Surface:
         was_float64 = self._header.raster_input.sample_type == 2
         restoring = was_float64 and self._header.options.tolerance > 0 and layer == "height"
         sample = np.dtype(dtype if dtype is not None else np.float64 if restoring else np.float32)
-        spec = {"cell": cell, "bounds": _rect(bounds), "layer": layer, "sample_type": sample.name, **options}
+        spec = {"cell": cell, "bounds": rect(bounds), "layer": layer, "sample_type": sample.name, **options}
         responses = self._stream("GetRaster", raster=spec)
         grid = kind("GetRasterResponse").FromString(next(responses)).grid
         values = np.full((grid.rows, grid.columns), np.nan, sample)
@@ -182,7 +182,7 @@ class Surface:
         **options: float,
     ) -> list[Contour]:
         """Returns the contour lines at an interval or at levels. options are base, deviation and min_length."""
-        spec = {"interval": interval, "levels": levels, "window": _rect(bounds), **options}
+        spec = {"interval": interval, "levels": levels, "window": rect(bounds), **options}
         lines: list[Contour] = []
         continues = False
         for response in self._stream("GetContours", spec=spec):
@@ -197,7 +197,7 @@ class Surface:
 
     def patches(self, bounds: Sequence[float] | None = None) -> Patches:
         """Returns the Bézier patches that meet xmin, ymin, xmax, ymax, or all."""
-        batches = [unwrap("GetPatchesResponse", "patches", r) for r in self._stream("GetPatches", window=_rect(bounds))]
+        batches = [unwrap("GetPatchesResponse", "patches", r) for r in self._stream("GetPatches", window=rect(bounds))]
         if not batches:
             return Patches(0, np.empty((0, 3, 2)), np.empty((0, 0)), None)
         degree, dimension = (integer("Patches", name, batches[0]) for name in ("degree", "dimension"))

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/natstest"
 )
 
@@ -38,7 +39,7 @@ func TestPagesReadLikeTheData(t *testing.T) {
 	b, random := newBucket(t), rand.New(rand.NewPCG(1, 1))
 	for _, c := range []struct{ size, pageSize int }{{0, 1024}, {1, 1024}, {2048, 1024}, {objectSize + 77777, 50000}, {MaxPageSize + 1, MaxPageSize}} {
 		data := noise(1, c.size)
-		copy(data, survey(c.size/48, 0.01, random))
+		copy(data, testkit.Records(c.size/48, 0.01, random))
 		oracle, pages := bytes.NewReader(data), b.ReadPages(t.Context(), writePages(t, b, data, int64(c.pageSize)), NewCache(3*c.pageSize))
 		for i := range 30 {
 			offset, length := int64(random.IntN(c.size+2)), 1+random.IntN(3*c.pageSize)
