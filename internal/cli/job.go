@@ -240,7 +240,9 @@ func (a *app) runOnce(ctx context.Context, j *job, out sink) (*jobSummary, error
 		summary.Warnings[i] = withFlags(a.root, warning)
 		a.notice("warning: " + warning)
 	}
-	return newJobSummary(wire.SettledPlan(plan, summary), summary), nil
+	done := newJobSummary(wire.SettledPlan(plan, summary), summary)
+	done.LeftOut = newLeftOutSummary(j.samples)
+	return done, nil
 }
 
 // blame says which files, or which server, an error from the server is about.

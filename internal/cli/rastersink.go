@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -41,13 +42,17 @@ func (a *app) rasterSink(r *gridRun, repaint func(*pb.RasterSpec, sink) error) *
 func (s *rasterSink) start(plan *pb.Plan) (err error) {
 	s.plan = plan
 	grid, spec, system := wire.Grid(plan.Grid), plan.GetHeader().GetRaster(), plan.GetHeader().GetCrs()
+	if spec.GetLayer() > pb.Layer_LAYER_HEIGHT {
+		s.notice = distortion(system)
+		system = crs.Horizontal(system) // The cells are not heights.
+	}
 	var writer source.RasterWriter
 	switch path := s.output.path; s.output.extension() {
 	case ".asc":
-		s.notice = asciigrid.Notice(system)
+		s.notice = cmp.Or(s.notice, asciigrid.Notice(system))
 		writer, err = asciigrid.Create(path, grid, asciigrid.Options{CRS: system, Type: spec.GetSampleType()})
 	case ".png":
-		writer, err = picture.Create(path, grid, picture.Options{CRS: system, Layer: spec.GetLayer()})
+		writer, err = picture.Create(path, grid, picture.Options{CRS: plan.GetHeader().GetCrs(), Layer: spec.GetLayer()})
 	default:
 		writer, err = geotiff.Create(path, grid, geotiff.Options{
 			CRS: system, Type: spec.GetSampleType(), Layer: spec.GetLayer(), Compression: s.codec.compression, MaxError: s.codec.maxError, Workers: s.workers,

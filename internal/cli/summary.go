@@ -29,7 +29,8 @@ func (w written) describe(t *table) {
 type jobSummary struct {
 	written
 	fitSummary
-	Triangulated int64 `json:"triangulated"`
+	LeftOut      *leftOutSummary `json:"left_out,omitempty"`
+	Triangulated int64           `json:"triangulated"`
 	// Refitted counts the tiles that an update did not copy.
 	Refitted *int64         `json:"refitted,omitempty"`
 	Raster   *rasterSummary `json:"raster,omitempty"`
@@ -41,6 +42,7 @@ func newJobSummary(plan *pb.Plan, summary *pb.Summary) *jobSummary {
 
 func (s *jobSummary) describe(t *table) {
 	s.fitSummary.describe(t)
+	s.LeftOut.describe(t)
 	if s.Refitted != nil {
 		t.add("refitted", "%s of %s tiles", grouped(*s.Refitted), grouped(s.Tiles))
 	}
@@ -53,6 +55,7 @@ type fitSummary struct {
 	Scheme     string         `json:"scheme"`
 	Options    optionsSummary `json:"options"`
 	CRS        *crsSummary    `json:"crs"`
+	Filter     *filterSummary `json:"filter,omitempty"`
 	Bounds     [4]float64     `json:"bounds"`
 	Samples    int64          `json:"samples"`
 	Skipped    int64          `json:"skipped"`
@@ -89,6 +92,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 	}
 	s.Smoothing = newSmoothingSummary(options, summary.Smoothing)
 	s.Lines = newLinesSummary(plan.GetHeader().GetLines(), summary.Lines)
+	s.Filter = newFilterSummary(plan.GetHeader().GetPointFilter())
 	if s.Values > 0 {
 		s.SizeRatio = float64(s.Samples) / float64(s.Values)
 	}
@@ -129,6 +133,7 @@ func (s *fitSummary) describe(t *table) {
 	} else {
 		t.addCount("duplicates", s.Duplicates, "merged ("+s.Options.Duplicates+")")
 	}
+	s.Filter.describe(t)
 	s.CRS.describe(t)
 	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
 	t.addCount("added", s.Added, "points in gaps")
