@@ -17,8 +17,6 @@ func resolveGaps(h *pb.FitHeader, asked pb.Gaps) error {
 	switch {
 	case raster && asked == pb.Gaps_GAPS_SMOOTH && !o.Fill && o.Extend == 0:
 		return fault.Invalidf("options.gaps", "`gaps` smooth is for scattered points; `fill` closes the voids of a raster")
-	case o.Fill && !raster:
-		return fault.Invalidf("options.fill", "`fill` is for rasters: the surface through points has no voids but those that `max_edge` leaves")
 	case o.Extend != 0 && o.MaxEdge != 0:
 		return fault.Invalidf("options.extend", "`extend` does not go with `max_edge`, which would remove the long triangles that it adds")
 	case o.Extend != 0 && o.Gradients == pb.Gradients_GRADIENTS_GIVEN:

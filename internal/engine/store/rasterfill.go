@@ -37,6 +37,8 @@ func (b *Builder) widen(ctx context.Context, run Runner, m *Manifest) error {
 	switch o := b.header.Options; {
 	case o.Extend == 0 && !o.Fill || m.Kind == Nothing:
 		return nil
+	case o.Fill && m.Kind != Raster:
+		return fault.Invalidf("options.fill", "`fill` is for rasters, not for %v", m.Kind)
 	case m.Kind == Points:
 		return addSkirt(ctx, o, m, b.data)
 	case m.Kind == Raster:
