@@ -53,6 +53,8 @@ func (f *fitFlags) registerSchemes(c *cobra.Command) {
 	enumFlag(c, &o.Gradients, "gradients", "where derivatives come from: %s (default quadratic)", valuesOf[pb.Gradients]())
 	enumFlag(c, &o.Overshoot, "overshoot", "leaving the range of the nearby data: %s; forbid needs powell-sabin (default limit)", valuesOf[pb.Overshoot]())
 	smoothFlag(c, o)
+	enumFlag(c, &o.Thin, "thin", "keep one point in each cell of the raster, or of --thin-cell: %s", valuesOf[pb.Thin]())
+	positiveFlag(c, &o.ThinCell, "thin-cell", "the cell size for --thin (default: the raster's)")
 	f.lines.register(c)
 	enumFlag(c, &f.energy.Element, "energy-element", "whose bending energy is least: %s (default: the nearest to the scheme)",
 		[]pb.Scheme{pb.Scheme_SCHEME_CLOUGH_TOCHER, pb.Scheme_SCHEME_CLOUGH_TOCHER_CLASSIC, pb.Scheme_SCHEME_POWELL_SABIN, pb.Scheme_SCHEME_QUINTIC})

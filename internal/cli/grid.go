@@ -53,6 +53,7 @@ func gridCommand(a *app) *cobra.Command {
 func (r *gridRun) registerRaster(c *cobra.Command) {
 	positiveFlag(c, &r.spec.Cell, "cell", "the raster's cell size (default: the input raster's, or near the spacing of the points)")
 	enumFlag(c, &r.spec.Layer, "layer", "%s (default height)", valuesOf[pb.Layer]())
+	enumFlag(c, &r.spec.Sample, "sample", "how much of its cell a value describes: %s (default centre for height, else mean)", valuesOf[pb.Sampling]())
 	optionalFlag(c, &r.spec.SliceZ, "slice", "for a volume, the z of the horizontal slice")
 	positiveFlag(c, &r.contours, "contours", "on a .png, draw contour lines at this interval")
 	coarsenFlag(c, &r.coarsen)

@@ -26,6 +26,8 @@ type optionsSummary struct {
 	Extend        float64   `json:"extend,omitempty"`
 	MaxEdge       float64   `json:"max_edge,omitempty"`
 	Updatable     bool      `json:"updatable,omitempty"`
+	Thin          string    `json:"thin,omitempty"`
+	ThinCell      float64   `json:"thin_cell,omitempty"`
 	Duplicates    string    `json:"duplicates,omitempty"`
 }
 
@@ -35,6 +37,7 @@ func newOptionsSummary(o *pb.Options) optionsSummary {
 		Gaps: nameIfSet(o.GetGaps()), Fill: o.GetFill(), Extend: o.GetExtend(),
 		QuasiOperator: nameIfSet(o.GetQuasiOperator()), MeshSize: o.GetMeshSize(), MaxEdge: o.GetMaxEdge(), Updatable: o.GetUpdatable(), Duplicates: nameIfSet(o.GetDuplicates()),
 	}
+	s.Thin, s.ThinCell = nameIfSet(o.GetThin()), o.GetThinCell()
 	if e := o.GetEnergy(); e != nil {
 		s.EnergyElement, s.EnergyQ, s.EnergyBeta, s.EnergyGamma, s.Sweeps = nameIfSet(e.Element), e.Q, e.Beta, e.Gamma, e.Sweeps
 	}

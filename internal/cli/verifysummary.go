@@ -49,9 +49,10 @@ type joinsSummary struct {
 
 type checkedError struct {
 	errorSummary
-	Outside   int64 `json:"outside"`
-	Excepted  int64 `json:"excepted"`
-	Exceeding int64 `json:"exceeding"`
+	P95       float64 `json:"p95"`
+	Outside   int64   `json:"outside"`
+	Excepted  int64   `json:"excepted"`
+	Exceeding int64   `json:"exceeding"`
 }
 
 func newVerifySummary(s *stored, shape *verify.Shape) *verifySummary {
@@ -92,7 +93,7 @@ func (v *verifySummary) failf(format string, args ...any) {
 }
 
 func (v *verifySummary) addErrors(s *stored, set *input.Set, e *verify.Errors) {
-	v.Error = &checkedError{errorSummary{e.Measured, e.Max, e.RMS()}, e.Outside, e.Excepted, e.Exceeding}
+	v.Error = &checkedError{errorSummary{e.Measured, e.Max, e.RMS()}, e.P95(), e.Outside, e.Excepted, e.Exceeding}
 	if e.Exceeding > 0 {
 		v.failf("%s samples are beyond the tolerance of %g: at %s the error is %.6g", grouped(e.Exceeding), e.Tolerance, s.describePlace(e.Worst), e.Max)
 	}
@@ -131,6 +132,7 @@ func (v *verifySummary) describe(t *table) {
 	}
 	if v.Error != nil {
 		v.Error.describe(t)
+		t.add("95% within", "%s", measure("%.6g", v.Error.P95, t.units.Height))
 		t.addCount("outside", v.Error.Outside, "samples are not on the surface")
 	}
 	if v.OK {

@@ -32,7 +32,7 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 	if h.Options, err = catalog.Resolve(h.Options); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveLines(h), resolveGaps(h, given.GetOptions().GetGaps()), checkSmoothing(h), checkUpdatable(h), resolveView(h, catalog.Of(h.Options))); err != nil {
+	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveLines(h), resolveGaps(h, given.GetOptions().GetGaps()), checkSmoothing(h), checkUpdatable(h), resolveView(h, catalog.Of(h.Options)), checkThinning(h)); err != nil {
 		return nil, err
 	}
 	if proto.Size(h) > wire.MaxPayload/2 {
@@ -54,6 +54,9 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 func WithReleasedDefaults(stored *pb.FitHeader) *pb.FitHeader {
 	h := proto.CloneOf(stored)
 	h.Options = catalog.WithReleasedDefaults(h.Options)
+	if wire.ShowsDerivatives(h.Raster.GetLayer()) {
+		h.Raster.Sample = cmp.Or(h.Raster.Sample, pb.Sampling_SAMPLING_CENTRE)
+	}
 	return h
 }
 
@@ -93,5 +96,6 @@ func resolveView(h *pb.FitHeader, entry catalog.Entry) error {
 	}
 	h.Raster.Layer = cmp.Or(h.Raster.Layer, pb.Layer_LAYER_HEIGHT)
 	h.Raster.SampleType = cmp.Or(h.Raster.SampleType, pb.SampleType_SAMPLE_TYPE_FLOAT32)
+	render.ResolveSample(h.Raster)
 	return render.CheckSpec(h.Raster, entry.Volume)
 }

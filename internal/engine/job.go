@@ -143,6 +143,9 @@ func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	if err := j.finishLines(ctx, each, work); err != nil {
 		return nil, err
 	}
+	if err := needsPoints(j.Header, manifest.Kind.String()); err != nil && manifest.Kind != store.Points {
+		return nil, err
+	}
 	job, err := work.schemeJob(data)
 	if err != nil {
 		return nil, err

@@ -47,6 +47,14 @@ func (o *output) ownTile(task int) (number int, needed bool) {
 	return o.tiles[task], true
 }
 
+// ownBounds returns the part of the plane that tile i must hold, as a task's own.
+func (o *output) ownBounds(task, i int) geom.Rect {
+	if o.renderer != nil {
+		return o.renderer.OwnBounds(task)
+	}
+	return o.surface.Regions[i].XY()
+}
+
 // paint writes the parts of a task, and is the last to use its own tile.
 func (o *output) paint(ctx context.Context, task int, own tile.Tile, parts *partWriter) (err error) {
 	if releaser, ok := own.(tile.Releaser); ok {

@@ -103,6 +103,7 @@ func (r *Result) Summary(totals Totals) *pb.Summary {
 		Patches: totals.Patches, Added: totals.Added, Warnings: slices.Concat(m.Warnings, plan.Warnings),
 	}
 	summary.Smoothing, summary.Lines = r.Work.Smoothing, r.Work.Lines
+	summary.Thinned = m.Thinned()
 	if totals.Measured > 0 {
 		summary.Error = &pb.ErrorSummary{Samples: totals.Measured, Max: totals.MaxError, Rms: math.Sqrt(totals.SquaredError / float64(totals.Measured))}
 	}

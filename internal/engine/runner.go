@@ -5,6 +5,8 @@ import (
 	"io"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/derive/render"
+	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
@@ -51,6 +53,7 @@ func NewRunner(ctx context.Context, work *Work, data io.ReaderAt) (*Runner, erro
 
 func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err error) {
 	h, entry, stored := work.Header, catalog.Of(work.Header.Options), job.Input.Terrain
+	points, _ := stored.(store.Scattered)
 	if job, err = work.smoothed(job); err != nil {
 		return nil, err
 	}
@@ -68,6 +71,11 @@ func newRunner(ctx context.Context, work *Work, job *scheme.Job) (r *Runner, err
 	layout := surface.NewLayout(work.Plan.Regions, work.Plan.Exclusive)
 	layout.Boundary = r.limits.surface
 	r.output = newOutput(h, surface.New(h, layout, r.sharedTile, h.Memory/4), work.Frame)
+	if render.OfPoints(h.Raster.GetLayer()) {
+		r.output.renderer.ShowPoints(points, points, func(p geom.Point) bool { return r.limits.surface.Contains(p) && r.limits.raster.Contains(p) })
+	} else if r.output.renderer != nil && work.Plan.OnTIN {
+		r.output.renderer.Widen()
+	}
 	return r, nil
 }
 
@@ -97,10 +105,11 @@ func (r *Runner) Run(ctx context.Context, task int, send func(*pb.TilePart) erro
 
 // fitAndPaint is the way of tile i from the stored input to the client.
 func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter) error {
-	if r.limits.exclude(r.work.Plan.Regions[i]) {
+	bounds := r.output.ownBounds(task, i)
+	if r.limits.exclude(bounds.Box()) {
 		return r.output.paint(ctx, task, boundary.Outside, parts)
 	}
-	tin, err := r.loadAndTriangulate(ctx, i)
+	tin, err := r.loadAndTriangulate(ctx, bounds)
 	if err != nil {
 		return err
 	}
@@ -117,12 +126,12 @@ func (r *Runner) fitAndPaint(ctx context.Context, task, i int, parts *partWriter
 
 // loadAndTriangulate is one step because the triangles decide which points of the halo are loaded.
 // It gives nil for a scheme that has a mesh of its own.
-func (r *Runner) loadAndTriangulate(ctx context.Context, i int) (*scheme.TIN, error) {
+func (r *Runner) loadAndTriangulate(ctx context.Context, bounds geom.Rect) (*scheme.TIN, error) {
 	plan := r.work.Plan
 	if !plan.OnTIN {
 		return nil, nil
 	}
-	return r.terrain.Triangulate(ctx, scheme.Padded(plan.Regions[i].XY()), plan.Halo)
+	return r.terrain.Triangulate(ctx, scheme.Padded(bounds), plan.Halo)
 }
 
 // sharedTile fits a tile that several tasks need. It is not counted, since no one task could answer for it.
@@ -130,7 +139,7 @@ func (r *Runner) sharedTile(ctx context.Context, i int) (tile.Tile, error) {
 	if r.limits.exclude(r.work.Plan.Regions[i]) {
 		return boundary.Outside, nil
 	}
-	tin, err := r.loadAndTriangulate(ctx, i)
+	tin, err := r.loadAndTriangulate(ctx, r.work.Plan.Regions[i].XY())
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func (s Stored) Replay(header *pb.FitHeader) (r *Replay, err error) {
 	r = &Replay{stored: s}
 	header = proto.CloneOf(header)
 	header.Crs = s.Surface.Header.Crs
-	if err := resolveView(header, s.Surface.Scheme); err != nil {
+	if err := resolveStoredView(header, s.Surface.Scheme); err != nil {
 		return nil, err
 	}
 	if header.Output == pb.Output_OUTPUT_RASTER {

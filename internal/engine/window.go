@@ -25,7 +25,7 @@ type Raster struct {
 // Raster settles a raster as Replay does.
 func (s Stored) Raster(spec *pb.RasterSpec) (*Raster, error) {
 	header := &pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: spec}
-	if err := resolveView(header, s.Surface.Scheme); err != nil {
+	if err := resolveStoredView(header, s.Surface.Scheme); err != nil {
 		return nil, err
 	}
 	frame, err := render.NewFrame(header.Raster, s.Compact.Plan, s.MaxRasterCells)

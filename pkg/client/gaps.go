@@ -29,5 +29,8 @@ func (f *fit) run(ctx context.Context, input Input) (*pb.Summary, error) {
 	if err == nil && !f.accepted.GetRefusesUnknown() && scattered.Load() && asked.GetGaps() == pb.Gaps_GAPS_UNSPECIFIED && wire.DefaultGaps(asked) == pb.Gaps_GAPS_SMOOTH {
 		summary.Warnings = append(summary.Warnings, oldGapsWarning)
 	}
+	if err == nil && !f.accepted.GetRefusesUnknown() && defaultsToMean(f.header.GetRaster()) {
+		summary.Warnings = append(summary.Warnings, oldSamplingWarning)
+	}
 	return summary, err
 }

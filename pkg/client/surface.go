@@ -89,6 +89,7 @@ func (s Surface) Raster(ctx context.Context, spec *pb.RasterSpec, grid func(*pb.
 	if err := checkSupported(ctx, s.api, spec); err != nil {
 		return err
 	}
+	s.logOldSampling(ctx, spec)
 	stream, err := s.api.GetRaster(ctx, &pb.GetRasterRequest{JobId: s.ID, Raster: spec}, quickCodec)
 	if err != nil {
 		return err

@@ -20,6 +20,8 @@ type Frame struct {
 	// have the same cell centres bit for bit, which separate origins would not give.
 	Lattice     geom.Grid
 	Column, Row int
+	// SamplesAcross is how many heights are taken along each side of a cell, or 0 if its centre stands for it.
+	SamplesAcross int
 }
 
 // CheckSpec refuses what is wrong with a raster before the data is known.
@@ -38,6 +40,12 @@ func CheckSpec(spec *pb.RasterSpec, volume bool) error {
 		return fault.Invalidf("raster.layer", "a slice of a volume has no %s", wire.Name(spec.Layer))
 	case volume && spec.Boundary != nil:
 		return fault.Invalidf("raster.boundary", "a slice of a volume cannot take `boundary`")
+	case volume && spec.Sample == pb.Sampling_SAMPLING_MEAN:
+		return fault.Invalidf("raster.sample", "a slice of a volume cannot take `sample` mean")
+	case OfPoints(spec.GetLayer()) && spec.Sample != pb.Sampling_SAMPLING_UNSPECIFIED:
+		return fault.Invalidf("raster.sample", "`layer` %s has no use for `sample`", wire.Name(spec.Layer))
+	case spec.GetLayer() == pb.Layer_LAYER_DENSITY && !wire.Grid(spec.Grid).Aligned():
+		return fault.Invalidf("raster.grid", "`layer` density needs a raster that is not turned")
 	case spec.GetGrid() != nil:
 		return wire.CheckGrid("raster.grid", spec.Grid)
 	}
@@ -55,6 +63,7 @@ func NewFrame(spec *pb.RasterSpec, plan *pb.Plan, maxCells int64) (Frame, error)
 	if err != nil {
 		return f, err
 	}
+	f.SamplesAcross = samplesAcross(spec, f.Grid, plan)
 	if int64(f.Grid.Rows) > maxCells/int64(f.Grid.Columns) {
 		return f, fault.Exhaustedf("--max-raster-cells", "a raster of %d × %d cells is over the limit of %d; choose a larger `cell` or smaller `bounds`", f.Grid.Columns, f.Grid.Rows, maxCells)
 	}

@@ -18,6 +18,8 @@ import (
 
 const (
 	canvasSide = 1024
+	// fineSide is that of a canvas of samples within cells. Three are held at once.
+	fineSide = canvasSide / 2
 	// TaskMemory is about the most bytes that a task holds besides its tiles.
 	TaskMemory = 8*canvasSide*canvasSide + 8*wire.MaxPayload
 )
@@ -29,6 +31,8 @@ type Renderer struct {
 	layer   func(geom.Point, bezier.Jet) float64
 	surface *surface.Surface
 	tasks   []task
+	// paintPoints is set for a layer that is OfPoints.
+	paintPoints func(context.Context, *tile.Canvas) error
 }
 
 // New prepares a raster of a surface.
@@ -48,7 +52,7 @@ func (r *Renderer) Tasks() int { return len(r.tasks) }
 // Preload decodes side by side the few tiles of a small window, which one task would take in turn.
 func (r *Renderer) Preload(ctx context.Context, pool *parallel.Pool) error {
 	const few = 4
-	if len(r.tasks) > few || !r.SharesTiles() {
+	if len(r.tasks) > few || len(r.tasks) == 0 || r.tasks[0].tile != anyTiles {
 		return nil
 	}
 	tiles := r.surface.Meeting(r.frame.Lattice.Centres(r.frame.window()))
@@ -61,8 +65,10 @@ func (r *Renderer) Preload(ctx context.Context, pool *parallel.Pool) error {
 	})
 }
 
-// SharesTiles reports whether the tasks take their tiles from the surface's cache.
-func (r *Renderer) SharesTiles() bool { return len(r.tasks) > 0 && r.tasks[0].tile == anyTiles }
+// SharesTiles reports whether the tasks take any tiles from the surface's cache.
+func (r *Renderer) SharesTiles() bool {
+	return len(r.tasks) > 0 && (r.tasks[0].tile == anyTiles || r.frame.SamplesAcross > 0)
+}
 
 // OwnTile returns the tile that task i has to itself, if it needs one.
 func (r *Renderer) OwnTile(i int) (number int, needed bool) {
@@ -71,6 +77,9 @@ func (r *Renderer) OwnTile(i int) (number int, needed bool) {
 
 // reached returns the part of a task's window that may have data.
 func (r *Renderer) reached(t task) geom.Window {
+	if r.paintPoints != nil {
+		return t.window
+	}
 	reach := r.surface.Bounds.XY()
 	if t.tile != anyTiles {
 		reach = r.surface.Regions[t.tile].XY()
@@ -90,15 +99,18 @@ func (r *Renderer) Paint(ctx context.Context, i int, own tile.Tile, send func(*p
 	c := canvases.Get().(*tile.Canvas)
 	defer canvases.Put(c)
 	c.Grid, c.Layer = r.frame.Lattice, r.layer
-	for row := w.Row; row < w.Row+w.Rows; row += canvasSide {
-		for column := w.Column; column < w.Column+w.Columns; column += canvasSide {
-			blank(c, geom.Window{Column: column, Row: row, Columns: canvasSide, Rows: canvasSide}.Intersect(w))
-			if own != nil {
-				r.paint(own, c)
-			} else if err := r.paintFromSurface(ctx, c); err != nil {
+	side, paint := canvasSide, r.paintCentres
+	if k := r.frame.SamplesAcross; k > 0 {
+		side, paint = fineSide/k, r.paintMeans
+	} else if r.paintPoints != nil {
+		paint = func(ctx context.Context, _ ownTile, c *tile.Canvas) error { return r.paintPoints(ctx, c) }
+	}
+	for row := w.Row; row < w.Row+w.Rows; row += side {
+		for column := w.Column; column < w.Column+w.Columns; column += side {
+			blank(c, geom.Window{Column: column, Row: row, Columns: side, Rows: side}.Intersect(w))
+			if err := paint(ctx, ownTile{own, r.tasks[i]}, c); err != nil {
 				return err
 			}
-			blankOutside(c, r.surface.Window)
 			if err := cmp.Or(ctx.Err(), r.sendCanvas(c, send)); err != nil {
 				return err
 			}
@@ -144,30 +156,60 @@ func blankOutside(c *tile.Canvas, window geom.Rect) {
 	}
 }
 
-func (r *Renderer) paintFromSurface(ctx context.Context, c *tile.Canvas) error {
-	for _, i := range r.surface.Meeting(c.Grid.Centres(c.Window)) {
+// ownTile is a task with the tile that it was handed, which may be nil.
+type ownTile struct {
+	tile.Tile
+	task
+}
+
+// paintCentres paints the centres of a canvas's cells, which are finer than the raster's if those are sampled whole.
+func (r *Renderer) paintCentres(ctx context.Context, own ownTile, c *tile.Canvas) error {
+	defer blankOutside(c, r.surface.Window)
+	centres := c.Grid.Centres(c.Window)
+	if own.Tile != nil && (c.Grid == r.frame.Lattice || own.holds.Covers(centres.Intersect(r.surface.Bounds.XY()))) {
+		r.paint(own.Tile, c)
+		return nil
+	}
+	for _, i := range r.surface.Meeting(centres) {
 		if region, z := r.surface.Regions[i], r.spec.GetSliceZ(); z < region.Min.Z || z > region.Max.Z {
 			continue
 		}
-		t, err := r.surface.Tile(ctx, i)
+		t, err := own.Tile, error(nil)
+		if t == nil || i != own.tile {
+			t, err = r.surface.Tile(ctx, i)
+		}
 		if err != nil {
 			return err
 		}
 		if r.surface.Exclusive {
 			r.paint(t, c)
-			continue
-		}
-		// Beyond its region a tile lacks patches, so it cannot settle a cell on an edge there.
-		own := *c
-		own.Samples = slices.Repeat([]float64{math.NaN()}, len(c.Samples))
-		r.paint(t, &own)
-		for at, value := range own.Samples {
-			if !math.IsNaN(value) && r.surface.Regions[i].XY().Contains(c.Grid.Centre(c.Window.Column+at%c.Window.Columns, c.Window.Row+at/c.Window.Columns)) {
-				c.Offer(at, value)
-			}
+		} else {
+			r.paintWithin(r.surface.Regions[i].XY(), t, c)
 		}
 	}
 	return ctx.Err()
+}
+
+// paintWithin keeps to a tile's region. Beyond it the tile lacks patches, so it cannot settle a cell on an edge.
+func (r *Renderer) paintWithin(region geom.Rect, t tile.Tile, c *tile.Canvas) {
+	w := c.Grid.Cover(region).Intersect(c.Window)
+	if w.Cells() == 0 {
+		return
+	}
+	part := canvases.Get().(*tile.Canvas)
+	defer canvases.Put(part)
+	part.Grid, part.Layer = c.Grid, c.Layer
+	blank(part, w)
+	r.paint(t, part)
+	blankOutside(part, region)
+	for row := range w.Rows {
+		first := c.Window.Index(w.Column, w.Row+row)
+		for column, value := range part.Samples[row*w.Columns:][:w.Columns] {
+			if !math.IsNaN(value) {
+				c.Offer(first+column, value)
+			}
+		}
+	}
 }
 
 func (r *Renderer) paint(t tile.Tile, c *tile.Canvas) {

@@ -12,8 +12,9 @@ import (
 // task is a window of the lattice. The windows of all tasks cover the raster once.
 type task struct {
 	window geom.Window
-	// tile has all that the window needs, or is anyTiles.
-	tile int
+	// tile has the centres of the window's cells, or is anyTiles. holds is the part of the plane that it answers for.
+	tile  int
+	holds geom.Rect
 }
 
 const anyTiles = -1
@@ -31,7 +32,7 @@ func tileTasks(f Frame, layout *surface.Layout, sliceZ float64) (tasks []task) {
 		column, columns := cellsBetween(whole.Columns, x, region.Min.X, region.Max.X, outer.Min.X, outer.Max.X)
 		row, rows := cellsBetween(whole.Rows, y, region.Min.Y, region.Max.Y, outer.Min.Y, outer.Max.Y)
 		if columns > 0 && rows > 0 {
-			tasks = append(tasks, task{geom.Window{Column: whole.Column + column, Row: whole.Row + row, Columns: columns, Rows: rows}, i})
+			tasks = append(tasks, task{geom.Window{Column: whole.Column + column, Row: whole.Row + row, Columns: columns, Rows: rows}, i, region.XY()})
 		}
 	}
 	return tasks
@@ -63,13 +64,13 @@ func cellsBetween(n int, centre func(int) float64, low, high, outerLow, outerHig
 // so that the tiles which one square needs are still at hand for the next.
 func blockTasks(f Frame) (tasks []task) {
 	const bandRows, mostTasks = 4, 1 << 18
-	whole, side := f.window(), 512
+	whole, side := f.window(), 512/max(f.SamplesAcross, 1)
 	for whole.Cells()/(side*side) > mostTasks {
 		side *= 2
 	}
 	for row := whole.Row - whole.Row%side; row < whole.Row+whole.Rows; row += side {
 		for column := whole.Column - whole.Column%side; column < whole.Column+whole.Columns; column += side {
-			tasks = append(tasks, task{geom.Window{Column: column, Row: row, Columns: side, Rows: side}.Intersect(whole), anyTiles})
+			tasks = append(tasks, task{geom.Window{Column: column, Row: row, Columns: side, Rows: side}.Intersect(whole), anyTiles, geom.EmptyRect()})
 		}
 	}
 	slices.SortStableFunc(tasks, func(a, b task) int {

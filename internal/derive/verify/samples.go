@@ -33,6 +33,7 @@ type Errors struct {
 
 	exceptions map[geom.Point3]bool
 	squares    float64
+	sizes      sizes
 }
 
 // Except names the samples that the surface keeps in place of fitting them.
@@ -45,6 +46,9 @@ func (e *Errors) Except(samples []geom.Point3) {
 
 // RMS returns the root mean square of the measured errors.
 func (e *Errors) RMS() float64 { return math.Sqrt(e.squares / float64(max(e.Measured, 1))) }
+
+// P95 returns the 95th percentile of the measured errors. Beyond a million, it may be 0.025% too high.
+func (e *Errors) P95() float64 { return min(e.sizes.quantile(0.95), e.Max) }
 
 func (e *Errors) add(at geom.Point3, sample, fitted float64) {
 	size := math.Abs(fitted - sample)
@@ -63,6 +67,7 @@ func (e *Errors) add(at geom.Point3, sample, fitted float64) {
 	}
 	e.Measured++
 	e.squares += size * size
+	e.sizes.add(size)
 	if size > e.Max {
 		e.Max, e.Worst = size, at
 	}

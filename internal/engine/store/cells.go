@@ -24,6 +24,8 @@ type Cell struct {
 	Bounds            geom.Rect
 	Offset            int64
 	Points, Originals int
+	// Thinned counts the records that were left out.
+	Thinned int
 }
 
 func (c *Cell) runs() int            { return (c.Points + tiling.RunLength - 1) / tiling.RunLength }
@@ -33,8 +35,11 @@ func (c *Cell) recordsOffset() int64 { return c.Offset + 40*int64(c.runs()) }
 // cellSorter is a distribution sort in two passes. The first groups each stretch of the
 // arrivals by cell, in place; the second gathers each cell from all stretches.
 type cellSorter struct {
-	manifest      *Manifest
-	policy        pb.Duplicates
+	manifest *Manifest
+	policy   pb.Duplicates
+	thinner  *thinner
+	// mostThinned is the most records that a cell may have before it is thinned.
+	mostThinned   int64
 	partition     *tiling.Partition
 	arrivals, out *spool
 	stretch       int64
@@ -52,11 +57,14 @@ type sortScratch struct {
 	sorter             hilbert.Sorter
 }
 
-func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample *sampler, m *Manifest, arrivals, out *spool) error {
+func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample *sampler, m *Manifest, arrivals, out *spool) (err error) {
 	s := &cellSorter{manifest: m, policy: header.Options.Duplicates, arrivals: arrivals, out: out}
 	s.scratch.New = func() any { return new(sortScratch) }
 	cells := tileCount(m.Count, header.TilePoints)
 	sample.thin(512 * cells)
+	if s.thinner, err = newThinner(header, m, sample.points); err != nil {
+		return err
+	}
 	s.partition = tiling.NewPartition(m.Bounds.XY(), sample.points, cells)
 	m.Regions, cells = s.partition.Regions, len(s.partition.Regions)
 	m.Cells, s.hulls = make([]Cell, cells), make([][]float64, cells)
@@ -65,6 +73,7 @@ func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample
 	s.stretch = min(max(256*int64(cells), 1<<15), max(header.Memory/512, 1<<15))
 	s.starts = make([][]int32, (m.Count+s.stretch-1)/s.stretch)
 	recordMemory := int64(16*m.Stride + 48)
+	s.mostThinned = max(header.Memory/2/recordMemory, 4*header.TilePoints)
 	if err := run(ctx, len(s.starts), s.stretch*recordMemory, s.groupStretch); err != nil {
 		return err
 	}
@@ -73,7 +82,11 @@ func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample
 	}
 	m.Size, m.Duplicates = s.size.Load(), s.duplicates.Load()
 	m.Hull = hullOf(slices.Concat(s.hulls...), m.Stride, nil)
-	return checkArea(m.Count-m.Duplicates, len(m.Hull)/m.Stride)
+	err = checkArea(m.Count-m.Duplicates-m.Thinned(), len(m.Hull)/m.Stride)
+	if err != nil && m.Thinned() > 0 {
+		return fault.Invalidf("options.thin_cell", "after `thin`, %w; choose a smaller `thin_cell`", err)
+	}
+	return err
 }
 
 // tileCount is even where it can be, so that two workers finish together.
@@ -141,6 +154,9 @@ func (s *cellSorter) gather(records []float64, cell int) ([]float64, error) {
 	for _, starts := range s.starts {
 		n += int(starts[cell+1] - starts[cell])
 	}
+	if s.thinner != nil && int64(n) > s.mostThinned {
+		return nil, fault.Exhaustedf("--memory", "the cells of `thin` are so large that %d points must be held at once; choose a smaller `thin_cell`", n)
+	}
 	records = resize(records, n*stride)
 	rest := records
 	for stretch, starts := range s.starts {
@@ -161,12 +177,17 @@ func (s *cellSorter) buildCell(_ context.Context, number int) (err error) {
 		return err
 	}
 	stride := s.manifest.Stride
+	arrived := len(scratch.in)
+	if s.thinner != nil {
+		s.thinner.thin(scratch, stride)
+	}
 	merged, err := scratch.sortAndMerge(stride, s.policy)
 	if err != nil {
 		return err
 	}
 	cell := &s.manifest.Cells[number]
 	*cell = Cell{Bounds: geom.EmptyRect(), Points: len(scratch.out) / stride, Originals: len(scratch.originals) / stride}
+	cell.Thinned = (arrived - len(scratch.in)) / stride
 	s.duplicates.Add(int64(len(scratch.in)/stride - cell.Points))
 	masks := make([]uint64, cell.runs())
 	for _, i := range merged {

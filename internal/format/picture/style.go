@@ -2,6 +2,7 @@ package picture
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,6 +50,10 @@ func newStyle(f *field, options Options) style {
 	case options.Layer == pb.Layer_LAYER_CURVATURE:
 		reach := max(-values.quantile(0.02), values.quantile(0.98))
 		s = style{title: "Curvature (1/m), positive on ridges", low: -reach, high: reach, ramp: bending}
+	case options.Layer == pb.Layer_LAYER_DENSITY:
+		s = style{title: "Points in a unit of area", high: values.quantile(0.995), ramp: steepness, blocky: true}
+	case options.Layer == pb.Layer_LAYER_DISTANCE:
+		s = style{title: "Distance to the nearest point", high: values.quantile(0.995), ramp: steepness}
 	default:
 		s = style{title: "Height" + unit, low: values.quantile(0.001), high: values.quantile(0.999), ramp: land, relief: true}
 		s.coast = s.low < -0.05*s.high
@@ -56,7 +61,7 @@ func newStyle(f *field, options Options) style {
 	if s.low == s.high {
 		margin := max(1, math.Abs(s.low)/100)
 		s.high += margin
-		if options.ErrorMap || options.Layer != pb.Layer_LAYER_SLOPE {
+		if options.ErrorMap || !slices.Equal(s.ramp, steepness) { // which shows what cannot be negative
 			s.low -= margin
 		}
 	}

@@ -90,8 +90,11 @@ func (e Entry) uses(option string) bool {
 	if option == "fill" || option == "extend" {
 		return !e.Volume
 	}
-	if option == "smooth" || option == "smooth_auto" {
+	switch option {
+	case "smooth", "smooth_auto":
 		return !e.Compressed // which answers for every sample as it came
+	case "thin", "thin_cell":
+		return !e.Compressed && !e.Volume
 	}
 	return option == "scheme" || option == "duplicates" || slices.Contains(strings.Fields(e.options), option)
 }

@@ -47,18 +47,21 @@ func TestEveryKindOfJobGivesTheBitsOfOneProcess(t *testing.T) {
 		chunk  *pb.Chunk
 		first  int
 	}{
-		"patches":           {&pb.FitHeader{}, lakes, 0},
-		"resumed":           {&pb.FitHeader{Output: compact}, terrain("clustered", 3000), 3},
-		"a DEM":             {&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 1}}, lakes, 0},
-		"a result of 16 MB": {&pb.FitHeader{TilePoints: 1 << 16}, terrain("uniform", 21000), 0},
-		"a raster":          {&pb.FitHeader{RasterInput: rasterInput, Output: compact}, raster, 0},
-		"part of a raster":  {&pb.FitHeader{RasterInput: part, Output: pb.Output_OUTPUT_RASTER}, raster, 0},
-		"a TIN":             {&pb.FitHeader{Output: compact}, tin, 0},
-		"quadrangles":       {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_QUAD, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
-		"quasi":             {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_QUASI, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
-		"a volume":          {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_TET, MeshSize: []float64{0.2}}, Output: compact}, cloud, 0},
-		"compressed points": {&pb.FitHeader{Options: compress, Output: compact}, lakes, 0},
-		"compressed raster": {&pb.FitHeader{Options: compress, RasterInput: rasterInput, Output: compact}, raster, 0},
+		"patches":              {&pb.FitHeader{}, lakes, 0},
+		"resumed":              {&pb.FitHeader{Output: compact}, terrain("clustered", 3000), 3},
+		"a DEM":                {&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 1}}, lakes, 0},
+		"thinned and smoothed": {&pb.FitHeader{Options: &pb.Options{Thin: pb.Thin_THIN_MEDIAN, ThinCell: 0.5, SmoothAuto: true}}, lakes, 0},
+		"a smoothed slope":     {&pb.FitHeader{Options: &pb.Options{Smooth: 2}, Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 4, Layer: pb.Layer_LAYER_SLOPE}}, lakes, 0},
+		"distances":            {&pb.FitHeader{Output: pb.Output_OUTPUT_RASTER, Raster: &pb.RasterSpec{Cell: 4, Layer: pb.Layer_LAYER_DISTANCE}}, lakes, 0},
+		"a result of 16 MB":    {&pb.FitHeader{TilePoints: 1 << 16}, terrain("uniform", 21000), 0},
+		"a raster":             {&pb.FitHeader{RasterInput: rasterInput, Output: compact}, raster, 0},
+		"part of a raster":     {&pb.FitHeader{RasterInput: part, Output: pb.Output_OUTPUT_RASTER}, raster, 0},
+		"a TIN":                {&pb.FitHeader{Output: compact}, tin, 0},
+		"quadrangles":          {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_QUAD, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
+		"quasi":                {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_QUASI, MeshSize: []float64{4}}, Output: compact}, lakes, 0},
+		"a volume":             {&pb.FitHeader{Options: &pb.Options{Scheme: pb.Scheme_SCHEME_LAGRANGE_TET, MeshSize: []float64{0.2}}, Output: compact}, cloud, 0},
+		"compressed points":    {&pb.FitHeader{Options: compress, Output: compact}, lakes, 0},
+		"compressed raster":    {&pb.FitHeader{Options: compress, RasterInput: rasterInput, Output: compact}, raster, 0},
 	} {
 		c.header.TilePoints = max(c.header.TilePoints, 500)
 		if err := r.start(t.Context(), f, plan(t, c.header, c.chunk), c.first, nil)(); err != nil {
