@@ -60,6 +60,7 @@ func (s *rasterSink) start(plan *pb.Plan) (err error) {
 	}
 	if err == nil {
 		s.writer, s.summary = writer, newRasterSummary(grid, spec.GetSampleType(), spec.GetLayer())
+		s.summary.Sample = nameIfSet(spec.GetSample())
 	}
 	return err
 }

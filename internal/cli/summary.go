@@ -67,6 +67,7 @@ type fitSummary struct {
 	Values    int64             `json:"values,omitempty"`
 	SizeRatio float64           `json:"size_ratio,omitempty"`
 	Error     *errorSummary     `json:"error,omitempty"`
+	Thinned   int64             `json:"thinned,omitempty"`
 	Smoothing *smoothingSummary `json:"smoothing,omitempty"`
 	Lines     *linesSummary     `json:"lines,omitempty"`
 	*compressionSummary
@@ -90,7 +91,7 @@ func newFitSummary(plan *pb.Plan, summary *pb.Summary) fitSummary {
 		Samples: summary.Samples, Skipped: summary.Skipped, Duplicates: summary.Duplicates, Fallbacks: summary.Fallbacks,
 		Added: summary.Added, Tiles: summary.Tiles, Values: summary.Values, Warnings: append([]string{}, summary.Warnings...),
 	}
-	s.Smoothing = newSmoothingSummary(options, summary.Smoothing)
+	s.Smoothing, s.Thinned = newSmoothingSummary(options, summary.Smoothing), summary.Thinned
 	s.Lines = newLinesSummary(plan.GetHeader().GetLines(), summary.Lines)
 	s.Filter = newFilterSummary(plan.GetHeader().GetPointFilter())
 	if s.Values > 0 {
@@ -134,6 +135,7 @@ func (s *fitSummary) describe(t *table) {
 		t.addCount("duplicates", s.Duplicates, "merged ("+s.Options.Duplicates+")")
 	}
 	s.Filter.describe(t)
+	t.addCount("thinned", s.Thinned, "left out, for the "+s.Options.Thin+" in each cell")
 	s.CRS.describe(t)
 	t.add("scheme", "%s", strings.Join(append([]string{s.Scheme}, s.Options.list()...), ", "))
 	t.addCount("added", s.Added, "points in gaps")
@@ -197,6 +199,7 @@ type rasterSummary struct {
 	Bounds  [4]float64 `json:"bounds"`
 	Type    string     `json:"type"`
 	Layer   string     `json:"layer,omitempty"`
+	Sample  string     `json:"sample,omitempty"`
 }
 
 func newRasterSummary(grid geom.Grid, sampleType pb.SampleType, layer pb.Layer) *rasterSummary {

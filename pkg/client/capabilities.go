@@ -23,6 +23,11 @@ var lastReleasedField = map[protoreflect.Name]protoreflect.FieldNumber{"FitHeade
 // harmlessFields may be ignored: they never change a result.
 var harmlessFields = map[protoreflect.FullName]bool{"splined.v1.Options.packed": true, "splined.v1.FitHeader.point_filter": true}
 
+// releasedMeanings has the value of a field that asks for what the first release does anyway.
+var releasedMeanings = map[protoreflect.FullName]protoreflect.Enum{
+	"splined.v1.Options.gaps": pb.Gaps_GAPS_TRIANGLES, "splined.v1.RasterSpec.sample": pb.Sampling_SAMPLING_CENTRE,
+}
+
 // refuseNewer returns an error if settings have a field that the first release would ignore.
 func refuseNewer(settings proto.Message) (err error) {
 	m := settings.ProtoReflect()
@@ -31,7 +36,8 @@ func refuseNewer(settings proto.Message) (err error) {
 		return nil
 	}
 	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		released := field.FullName() == "splined.v1.Options.gaps" && value.Enum() == pb.Gaps_GAPS_TRIANGLES.Number()
+		meaning, listed := releasedMeanings[field.FullName()]
+		released := listed && value.Enum() == meaning.Number()
 		if field.Number() > last && !harmlessFields[field.FullName()] && !released {
 			err = status.Errorf(codes.FailedPrecondition, "the server is too old for `%s`, and would ignore it; a newer version of splined is needed there", field.Name())
 		} else if field.Message() != nil && !field.IsList() {
