@@ -129,8 +129,9 @@ func volumeAccuracy(b *bench) error {
 	b.printf("Relative errors of `splinectl cutfill`. The paraboloid is sampled at random over 100 m × 100 m in map coordinates, and its volumes are known by formula. " +
 		"On the LiDAR tile, the default surface lies over a `quasi` one of 2 m within a square of 40 m, and the reference is the sum over cells of 2 cm.\n")
 	corner := geom.Point{X: 500000, Y: 5000000}
-	dome := func(x, y float64) float64 { return 220 - (math.Pow(x-corner.X-50, 2)+math.Pow(y-corner.Y-50, 2))/100 }
-	trough := func(_, y float64) float64 { return 211 + math.Pow(y-corner.Y-50, 2)/100 }
+	square := func(v float64) float64 { return v * v }
+	dome := func(x, y float64) float64 { return 220 - (square(x-corner.X-50)+square(y-corner.Y-50))/100 }
+	trough := func(_, y float64) float64 { return 211 + square(y-corner.Y-50)/100 }
 	top, base := b.temp("top.xyz"), b.temp("base.xyz")
 	for i, f := range []func(x, y float64) float64{dome, trough} {
 		places := append(testkit.Layout("uniform", 2000>>i, uint64(i)), geom.Point{}, geom.Point{X: 1}, geom.Point{Y: 1}, geom.Point{X: 1, Y: 1})

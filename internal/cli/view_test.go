@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"image"
 	_ "image/png"
@@ -59,7 +60,7 @@ func (s shell) sampleBits(path string) (bits []uint64) {
 	defer raster.Close()
 	for {
 		rows, err := raster.Next(s.Context())
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return bits
 		}
 		must(s, err)
