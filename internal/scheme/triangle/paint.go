@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/splined/splined/internal/scheme/tile"
+	"github.com/splined/splined/internal/scheme/triangle/kernel"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
 )
@@ -25,6 +26,9 @@ type painter struct {
 	slack float64
 	// The first cell at or after each vertex, and the first one beyond it.
 	cells []cellRange
+	// built is the face whose patches the builder has.
+	built int32
+	queue
 }
 
 type cellRange struct{ column, endColumn, row, endRow int32 }
@@ -36,15 +40,28 @@ func (t *Tile) Paint(c *tile.Canvas) {
 	p := painters.Get().(*painter)
 	defer painters.Put(p)
 	p.start(t, c)
-	for _, f := range t.faces {
-		corners := &t.mesh.Faces[f].Corners
-		a, b, c := &p.cells[corners[0]], &p.cells[corners[1]], &p.cells[corners[2]]
-		r := cellRange{min(a.column, b.column, c.column), max(a.endColumn, b.endColumn, c.endColumn), min(a.row, b.row, c.row), max(a.endRow, b.endRow, c.endRow)}
-		if min(r.endColumn-r.column, r.endRow-r.row) > 0 {
-			p.paintFace(f, r)
+	var block [256]int32
+	for faces := range slices.Chunk(t.faces, len(block)) {
+		for _, f := range p.withCells(faces, &block) {
+			p.paintFace(f)
 		}
 	}
+	p.flush()
 	p.tile, p.canvas = nil, nil
+}
+
+// withCells drops, with no branch to mispredict, the faces that lie between two columns or two rows.
+func (p *painter) withCells(faces []int32, kept *[256]int32) []int32 {
+	all, cells, n := p.tile.mesh.Faces, p.cells, uint32(0)
+	for _, f := range faces {
+		corners := &all[f].Corners
+		a, b, c := &cells[corners[0]], &cells[corners[1]], &cells[corners[2]]
+		columns := (a.column ^ b.endColumn) | (b.column ^ c.endColumn) | (c.column ^ a.endColumn)
+		rows := (a.row ^ b.endRow) | (b.row ^ c.endRow) | (c.row ^ a.endRow)
+		kept[uint8(n)] = f
+		n += uint32(-columns&-rows) >> 31
+	}
+	return kept[:n]
 }
 
 func (p *painter) start(t *Tile, c *tile.Canvas) {
@@ -52,6 +69,10 @@ func (p *painter) start(t *Tile, c *tile.Canvas) {
 	p.tile, p.canvas, p.first = t, c, g.Centre(c.Window.Column, c.Window.Row)
 	p.toColumn = geom.Point{X: g.RowStep.Y / area, Y: -g.RowStep.X / area}
 	p.toRow = geom.Point{X: -g.ColumnStep.Y / area, Y: g.ColumnStep.X / area}
+	p.built, p.kernel = -1, nil
+	if c.Layer == nil && t.marks == nil {
+		p.kernel = kernel.For(t.element)
+	}
 	p.origin, p.columns, p.rows = g.Origin, p.columns[:0], p.rows[:0]
 	for i := range c.Window.Columns {
 		p.columns = append(p.columns, g.ColumnStep.Scale(float64(g.ColumnOffset+c.Window.Column+i)+0.5))
@@ -86,38 +107,71 @@ func after(v, limit float64) int32 {
 	return int32(v)
 }
 
-func (p *painter) paintFace(f int32, r cellRange) {
+func (p *painter) paintFace(f int32) {
 	const narrow = 4
-	var corners [3]geom.Point
-	p.tile.corners(&corners, f)
-	c, built := p.canvas, false
+	face, points := &p.tile.mesh.Faces[f], p.tile.mesh.Points
+	a, b, c := &p.cells[face.Corners[0]], &p.cells[face.Corners[1]], &p.cells[face.Corners[2]]
+	r := cellRange{min(a.column, b.column, c.column), max(a.endColumn, b.endColumn, c.endColumn), min(a.row, b.row, c.row), max(a.endRow, b.endRow, c.endRow)}
+	var v [3]geom.Point
+	v[0], v[1], v[2] = points[face.Corners[0]], points[face.Corners[1]], points[face.Corners[2]]
+	// For a centre in the face, doubt is more than rounding can change a cross product.
+	s, t := v[1].Sub(v[0]), v[2].Sub(v[0])
+	doubt := 1e-14 * (s.Dot(s) + t.Dot(t))
+	// The kernel takes no face on the boundary.
+	var queued uint64
+	if p.kernel != nil && face.Twins[0]|face.Twins[1]|face.Twins[2] >= 0 {
+		queued = 1
+	}
+	n, width := uint64(0), p.canvas.Window.Columns
 	for row := r.row; row < r.endRow; row++ {
 		column, end := r.column, r.endColumn
 		if end-column > narrow {
-			column, end = p.span(&corners, float64(row))
+			column, end = p.span(&v, float64(row))
 		}
-		for ; column < end; column++ {
-			centre := p.origin.Add(p.columns[column].Add(p.rows[row]))
-			i := int(row)*c.Window.Columns + int(column)
-			// On a raster's own grid every centre is a vertex, whose height needs no patch.
-			if corner := slices.Index(corners[:], centre); corner >= 0 && c.Layer == nil {
-				c.Offer(i, p.tile.height(f, corner))
-				continue
+		for down := p.rows[row]; column < end; column++ {
+			centre, i := p.origin.Add(p.columns[column].Add(down)), int(row)*width+int(column)
+			q, r, s := v[0].Sub(centre), v[1].Sub(centre), v[2].Sub(centre)
+			x, y, z := r.Cross(s), s.Cross(q), q.Cross(r)
+			inside := queued &^ anyNegative(x-doubt, y-doubt, z-doubt)
+			if inside|anyNegative(x+doubt, y+doubt, z+doubt) == 0 {
+				p.paintCell(f, i, centre)
 			}
-			at, inside := predicate.Barycentric(&corners, centre)
-			if !inside {
-				continue
-			}
-			if !built {
-				p.tile.build(&p.builder, f)
-				built = true
-			}
-			if c.Layer == nil {
-				c.Offer(i, p.net.Value(at))
-			} else {
-				c.Offer(i, c.Layer(centre, p.net.Jet(&corners, at)))
+			p.set(n, i, centre)
+			n += inside
+			if n == kernel.Rows {
+				p.endLane(f, n)
+				n = 0
 			}
 		}
+	}
+	if n > 0 {
+		p.endLane(f, n)
+	}
+}
+
+// anyNegative returns 1 or 0.
+func anyNegative(x, y, z float64) uint64 {
+	return (math.Float64bits(x) | math.Float64bits(y) | math.Float64bits(z)) >> 63
+}
+
+// paintCell offers sample i if the face holds its centre.
+func (p *painter) paintCell(f int32, i int, centre geom.Point) {
+	c, m := p.canvas, p.tile.mesh
+	// On a raster's own grid every centre is a vertex, whose height needs no patch.
+	for _, v := range &m.Faces[f].Corners {
+		if m.Points[v] == centre && c.Layer == nil {
+			c.Offer(i, p.tile.jets[v].Z)
+			return
+		}
+	}
+	if p.built != f {
+		p.tile.build(&p.builder, f)
+		p.built = f
+	}
+	if at, inside := predicate.Barycentric(&p.triangle.Vertices, centre); inside && c.Layer == nil {
+		c.Offer(i, p.net.Value(at))
+	} else if inside {
+		c.Offer(i, c.Layer(centre, p.net.Jet(&p.triangle.Vertices, at)))
 	}
 }
 

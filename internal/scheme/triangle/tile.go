@@ -64,11 +64,6 @@ func (t *Tile) corners(v *[3]geom.Point, face int32) {
 	v[0], v[1], v[2] = m.Points[m.From(e)], m.Points[m.From(e.Next())], m.Points[m.From(e.Prev())]
 }
 
-// height returns the height of a corner in that order.
-func (t *Tile) height(face int32, corner int) float64 {
-	return t.jets[t.mesh.Faces[face].Corners[(t.mesh.First(face).Side()+corner)%3]].Z
-}
-
 // Patches implements tile.Surface.
 func (t *Tile) Patches(window geom.Rect, yield func(*bezier.Triangle) bool) {
 	var b builder

@@ -3,6 +3,7 @@ package derivative
 import (
 	"slices"
 
+	"github.com/splined/splined/pkg/core/internal/quadratic"
 	"github.com/splined/splined/pkg/core/mesh"
 )
 
@@ -12,15 +13,30 @@ type secondStars struct {
 	// seen[u] is 1 + the last vertex whose list has u.
 	seen []int32
 	list []int32
+	// start and neighbours are those of stars, or nil if the kernel cannot take them.
+	start, neighbours []int32
+	short             quadratic.StarList
 }
 
 func newSecondStars(stars *mesh.Stars) *secondStars {
-	return &secondStars{stars: stars, seen: make([]int32, len(stars.Points))}
+	s := &secondStars{stars: stars}
+	if start, neighbours, distinct := stars.Lists(); distinct {
+		s.start, s.neighbours = start, neighbours
+	}
+	return s
 }
 
 // of returns the neighbours of v, then the other neighbours of those, once each and
 // without v. The list is valid until the next call, and each v may be asked for once.
 func (s *secondStars) of(v int32) []int32 {
+	if s.start != nil {
+		if list := quadratic.SecondStar(s.start, s.neighbours, v, &s.short); len(list) > 0 {
+			return list
+		}
+	}
+	if s.seen == nil {
+		s.seen = make([]int32, len(s.stars.Points))
+	}
 	// Copying a fixed block spares a badly predicted loop for each neighbour.
 	const block = 8
 	seen, stamp, first := s.seen, v+1, s.stars.Neighbours(v)

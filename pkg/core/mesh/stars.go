@@ -10,6 +10,8 @@ type Stars struct {
 	start, neighbours []int32
 	// spokes[i] leads to neighbours[i], or is NoEdge at the end of an open fan.
 	spokes []Edge
+	// slit says that two faces share a side without being twins.
+	slit bool
 }
 
 // Neighbours returns the vertices joined to v, counter-clockwise. Around an inner vertex they start
@@ -21,6 +23,12 @@ func (s *Stars) Neighbours(v int32) []int32 { return s.neighbours[s.start[v]:s.s
 // last neighbour of an open fan. Each face around v has exactly one of the spokes.
 func (s *Stars) Spokes(v int32) []Edge { return s.spokes[s.start[v]:s.start[v+1]] }
 
+// Lists returns every vertex's Neighbours at once: those of v are neighbours[start[v]:start[v+1]].
+// They are distinct unless two faces share a side without being twins.
+func (s *Stars) Lists() (start, neighbours []int32, distinct bool) {
+	return s.start, s.neighbours, !s.slit
+}
+
 // NewStars indexes t, which must not change afterwards.
 func NewStars(t *Triangulation) *Stars {
 	s := new(Stars)
@@ -30,7 +38,7 @@ func NewStars(t *Triangulation) *Stars {
 
 // Reset indexes t, reusing the memory of s.
 func (s *Stars) Reset(t *Triangulation) {
-	s.Triangulation = t
+	s.Triangulation, s.slit = t, false
 	// start first holds the first spoke of each inner vertex: in its face, the vertex is the middle
 	// one in the order of the coordinates, and the least one comes next.
 	s.start = slices.Grow(s.start[:0], len(t.Points)+1)[:len(t.Points)+1]
@@ -63,6 +71,7 @@ func (s *Stars) Reset(t *Triangulation) {
 			for ; len(open) > 0 && t.From(open[0]) == v; open = open[1:] {
 				s.addOpenFan(open[0])
 			}
+			s.slit = s.slit || repeats(s.neighbours[s.start[v]:])
 		} else if out != NoEdge {
 			s.addClosedFan(out)
 		}
@@ -85,6 +94,13 @@ func (t *Triangulation) sortByEnds(edges []Edge) {
 			slices.SortFunc(edges[first:end], func(a, b Edge) int { return t.Points[t.To(a)].Compare(t.Points[t.To(b)]) })
 		}
 	}
+}
+
+func repeats(vertices []int32) bool {
+	var memory [16]int32
+	sorted := append(memory[:0], vertices...)
+	slices.Sort(sorted)
+	return len(slices.Compact(sorted)) < len(vertices)
 }
 
 func (s *Stars) addOpenFan(e Edge) {

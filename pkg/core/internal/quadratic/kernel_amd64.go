@@ -19,3 +19,8 @@ func padLanes(l *lanes)
 //
 //go:noescape
 func fitLanes(points *geom.Point, heights *float64, l *lanes, fits *[Lanes]Fit)
+
+// secondStar lists star² of the centre and returns its length, or 0 if it takes more than maxBlocks.
+//
+//go:noescape
+func secondStar(start, neighbours *int32, centre int, tables *starTables, list *StarList) int

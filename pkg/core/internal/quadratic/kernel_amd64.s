@@ -600,3 +600,79 @@ GLOBL one<>(SB), RODATA|NOPTR, $8
 
 DATA quarter<>+0(SB)/8, $(0.25)
 GLOBL quarter<>(SB), RODATA|NOPTR, $8
+
+// func secondStar(start *int32, neighbours *int32, centre int, tables *int32, list *int32) int
+// Requires: AVX, AVX2, CMOV, POPCNT
+TEXT ·secondStar(SB), NOSPLIT, $256-48
+	MOVQ         start+0(FP), AX
+	MOVQ         neighbours+8(FP), CX
+	MOVQ         tables+24(FP), DX
+	MOVQ         list+32(FP), BX
+	MOVQ         centre+16(FP), SI
+	VMOVQ        SI, X1
+	VPBROADCASTD X1, Y1
+	LEAQ         (SP), DI
+	XORQ         R8, R8
+	MOVL         (AX)(SI*4), R9
+	MOVL         4(AX)(SI*4), R10
+
+ring:
+	MOVL (AX)(SI*4), R11
+	MOVL 4(AX)(SI*4), SI
+	SUBQ R11, SI
+
+block:
+	LEAQ         256(SP), R12
+	CMPQ         DI, R12
+	JAE          full
+	XORQ         R13, R13
+	MOVQ         $0x00000008, R12
+	SUBQ         SI, R12
+	CMOVQLT      R13, R12
+	VMOVDQU      2048(DX)(R12*4), Y2
+	VPMASKMOVD   (CX)(R11*4), Y2, Y3
+	VPSUBD       Y2, Y3, Y4
+	VEXTRACTI128 $0x01, Y4, X0
+	VPACKUSDW    X0, X4, X4
+	VMOVDQU      X4, (DI)
+	LEAQ         (SP), R12
+	VPXOR        X5, X5, X5
+	JMP          earlierTest
+
+earlier:
+	VMOVDQU    (R12), X0
+	VPCMPISTRM $0x01, X4, X0
+	VPOR       X0, X5, X5
+	ADDQ       $0x10, R12
+
+earlierTest:
+	CMPQ      R12, DI
+	JB        earlier
+	ADDQ      $0x10, DI
+	VPCMPEQD  Y3, Y1, Y4
+	VPANDN    Y2, Y4, Y2
+	VMOVMSKPS Y2, R12
+	VMOVD     X5, R13
+	NOTL      R13
+	ANDL      R13, R12
+	VPMOVZXBD (DX)(R12*8), Y0
+	VPERMD    Y3, Y0, Y3
+	VMOVDQU   Y3, (BX)(R8*4)
+	POPCNTQ   R12, R12
+	ADDQ      R12, R8
+	ADDQ      $0x08, R11
+	SUBQ      $0x08, SI
+	JG        block
+	CMPQ      R9, R10
+	JAE       done
+	MOVLQZX   (CX)(R9*4), SI
+	INCQ      R9
+	JMP       ring
+
+full:
+	XORQ R8, R8
+
+done:
+	MOVQ R8, ret+40(FP)
+	VZEROUPPER
+	RET
