@@ -122,9 +122,20 @@ func (t *Incremental) InsertRange(first, end int32) {
 				i = count + 1 - k
 			}
 			if i%thinning != 0 {
-				t.Insert(first + i*stride)
+				t.insertQuickly(first + i*stride)
 			}
 		}
+	}
+}
+
+// insertQuickly is Insert, by the kernel if it can.
+func (t *Incremental) insertQuickly(v int32) {
+	n := len(t.Faces)
+	_, _ = t.Points[v], t.Faces[t.last]
+	if useKernel && n+2 <= cap(t.Faces) && insertInside(&t.Points[0], &t.Faces[0], n, int(v), &t.last) {
+		t.Faces = t.Faces[:n+2]
+	} else {
+		t.Insert(v)
 	}
 }
 
