@@ -25,7 +25,8 @@ func demoCommand(a *app) *cobra.Command {
 		Short: "Run the main job on generated terrain, into the current folder",
 		Long: "Generate a LiDAR survey (demo.las), grid it (demo.tif), compress it (demo.spl) and draw it (demo.png).\n" +
 			"The edges of its road and the shore of its lake (demo.road.geojson, demo.lake.geojson) are for --breaklines and --water.",
-		Args: takes(0, 0, "no arguments"),
+		Example: "  splinectl demo\n  splinectl demo --points 4000000",
+		Args:    takes(0, 0, "no arguments"),
 		RunE: func(c *cobra.Command, _ []string) error {
 			summary, err := a.demo(c.Context(), points)
 			if err != nil {
@@ -89,4 +90,5 @@ func (s *demoSummary) describe(t *table) {
 	s.Compress.describe(t)
 	t.command("export %s -o %s", demoSurface, demoPicture)
 	s.Export.describe(t)
+	t.WriteString("\nTo look at the result in 3D, run: splinectl view " + demoSurface + "\n")
 }

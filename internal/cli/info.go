@@ -19,9 +19,10 @@ import (
 func infoCommand(a *app) *cobra.Command {
 	var flags inputFlags
 	c := &cobra.Command{
-		Use:   "info FILE",
-		Short: "Say what a file holds",
-		Args:  takes(1, 1, "one file"),
+		Use:     "info FILE",
+		Short:   "Say what a file holds",
+		Example: "  splinectl info survey.laz\n  splinectl info dem.spl --json",
+		Args:    takes(1, 1, "one file"),
 		RunE: func(c *cobra.Command, args []string) error {
 			file, err := input.DetectOne(args[0])
 			if err != nil {

@@ -20,6 +20,7 @@ func jobsCommand(a *app) *cobra.Command {
 	all := false
 	list := &cobra.Command{
 		Use: "list", Short: "List your jobs, oldest first", Args: takes(0, 0, "no arguments"),
+		Example: "  splinectl jobs list --server 127.0.0.1:7447\n  splinectl jobs list --server 127.0.0.1:7447 --all --json",
 		RunE: a.withServer(func(ctx context.Context, c *client.Client, _ []string) error {
 			listJobs := c.Jobs
 			if all {
@@ -36,6 +37,7 @@ func jobsCommand(a *app) *cobra.Command {
 	a.jsonFlag(list)
 	cancel := &cobra.Command{
 		Use: "cancel ID...", Short: "Stop jobs and free their data", Args: takes(1, -1, "the ids of jobs"),
+		Example: "  splinectl jobs cancel ID --server 127.0.0.1:7447",
 		RunE: a.eachJob(func(ctx context.Context, c *client.Client, id string) error {
 			job, err := c.Cancel(ctx, id)
 			if err == nil && job.GetState() != pb.JobState_JOB_STATE_CANCELLED {
@@ -46,7 +48,8 @@ func jobsCommand(a *app) *cobra.Command {
 	}
 	remove := &cobra.Command{
 		Use: "delete ID...", Short: "Stop jobs and remove them, with their surfaces", Args: takes(1, -1, "the ids of jobs"),
-		RunE: a.eachJob(func(ctx context.Context, c *client.Client, id string) error { return c.Delete(ctx, id) }),
+		Example: "  splinectl jobs delete ID --server 127.0.0.1:7447",
+		RunE:    a.eachJob(func(ctx context.Context, c *client.Client, id string) error { return c.Delete(ctx, id) }),
 	}
 	jobs := &cobra.Command{
 		Use: "jobs", Short: "List, cancel or delete the jobs of a server", Args: cobra.NoArgs,

@@ -35,8 +35,8 @@ func TestLASHeadersCostTimeButNeverTheResult(t *testing.T) {
 	honest := func(_ int, maxX, minX, maxY, minY float64) [4]float64 { return [4]float64{maxX, minX, maxY, minY} }
 	ground := func(int, int) int { return 2 }
 	for name, c := range map[string]struct {
-		class           func(sheet, point int) int
-		claim           func(sheet int, maxX, minX, maxY, minY float64) [4]float64
+		class func(sheet, point int) int
+		claim func(sheet int, maxX, minX, maxY, minY float64) [4]float64
 		again bool
 	}{
 		"honest":      {ground, honest, false},
