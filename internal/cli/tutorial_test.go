@@ -17,7 +17,7 @@ import (
 
 var rewriteTutorial = flag.Bool("rewrite-tutorial", false, "run the tutorial on the whole demo, and put the output into its page")
 
-// TestManualTutorialRuns runs the blocks of sh and console in order. The survey is thinned to be quick,
+// TestManualTutorialRuns runs the blocks of sh and console in order. The survey and the rasters are made small to be quick,
 // so of the output that the page shows, only the labels can be compared.
 func TestManualTutorialRuns(t *testing.T) {
 	if testing.Short() {
@@ -59,13 +59,17 @@ func TestManualTutorialRuns(t *testing.T) {
 // label returns the first column of a summary's line.
 func label(line string) string { return strings.TrimSpace(line[:min(len(line), 12)]) }
 
+// smaller cuts the tutorial's work to a few percent.
+var smaller = strings.NewReplacer("demo --quiet", "demo --quiet --points 4000", "--cell 2 ", "--cell 16 ", "--cell 1 ", "--cell 8 ", "--cell 0.5 ", "--cell 4 ")
+
 // tutorialStep returns all that a command prints.
 func (s shell) tutorialStep(line string) string {
 	s.Helper()
+	if !*rewriteTutorial {
+		line = smaller.Replace(line + " ")
+	}
 	_, noPROJ := exec.LookPath("cs2cs")
 	switch {
-	case strings.HasPrefix(line, "demo") && !*rewriteTutorial:
-		line += " --points 5000"
 	case strings.Contains(line, "--to-crs") && noPROJ != nil:
 		s.Logf("without PROJ, not run: %s", line)
 		return ""
