@@ -12,8 +12,8 @@ import (
 	"github.com/splined/splined/internal/format/input"
 )
 
-// leastToOverlap is the fewest samples whose upload is worth overlapping with their tiles.
-const leastToOverlap = 2 * engine.DefaultTilePoints
+// Each section has at least a tile, and small tiles are slow. So the input, and its average file, need this many samples.
+const leastToOverlap, leastInFile = 2 * engine.DefaultTilePoints, engine.DefaultTilePoints / 2
 
 // gainsFromSections reports whether a job has an upload to overlap, or else would put its input on disk.
 func (a *app) gainsFromSections(j *job) bool {
@@ -23,7 +23,7 @@ func (a *app) gainsFromSections(j *job) bool {
 	}
 	samples, bytesEach := j.samples.Claimed(), int64(4)
 	if j.samples.Kind != input.Raster {
-		if files := len(j.samples.Files); files < 2 || files > store.MaxSections {
+		if files := len(j.samples.Files); files < 2 || files > store.MaxSections || samples < int64(files)*leastInFile {
 			return false
 		}
 		bytesEach = 24
@@ -35,7 +35,7 @@ func (a *app) gainsFromSections(j *job) bool {
 // misled the server, it starts again without sections.
 func (a *app) runJob(ctx context.Context, j *job, out sink) (*jobSummary, error) {
 	if a.gainsFromSections(j) {
-		j.header.Sections = j.samples.Sections()
+		j.header.Sections = j.samples.Sections(ctx)
 	}
 	summary, err := a.runOnce(ctx, j, out)
 	if code := status.Code(err); j.header.Sections != nil && (code == codes.InvalidArgument || code == codes.ResourceExhausted) && strings.Contains(err.Error(), "`sections`") {

@@ -9,11 +9,11 @@ import (
 	"testing"
 )
 
-// sheets writes nine LAS files of 8,000 points, not in order. Their headers are told the bounds by claim.
+// sheets writes 16 LAS files of 17,000 points, not in order. Their headers are told the bounds by claim.
 func (s shell) sheets(class func(sheet, point int) int, claim func(sheet int, maxX, minX, maxY, minY float64) [4]float64) (names string) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, sheet := range random.Perm(9) {
-		west, south, rows := 500_000+sheet%3*1000, 5_000_000+sheet/3*1000, make([][4]int, 8000)
+	for _, sheet := range random.Perm(16) {
+		west, south, rows := 500_000+sheet%4*1000, 5_000_000+sheet/4*1000, make([][4]int, 17_000)
 		for i := range rows {
 			x, y := west+random.IntN(1001), south+random.IntN(1001)
 			rows[i] = [4]int{x, y, (x*x + y) % 50, class(sheet, i)}
@@ -31,17 +31,17 @@ func (s shell) sheets(class func(sheet, point int) int, claim func(sheet int, ma
 }
 
 func TestLASHeadersCostTimeButNeverTheResult(t *testing.T) {
-	const grid = " --scheme linear --cell 20 --bounds 500000,5000000,503000,5003000"
+	const grid = " --scheme linear --cell 40 --bounds 500000,5000000,504000,5004000"
 	honest := func(_ int, maxX, minX, maxY, minY float64) [4]float64 { return [4]float64{maxX, minX, maxY, minY} }
-	ground := func(int, int) int { return 2 }
+	ground := func(_, point int) int { return 2 + point%4 }
 	for name, c := range map[string]struct {
 		class func(sheet, point int) int
 		claim func(sheet int, maxX, minX, maxY, minY float64) [4]float64
 		again bool
 	}{
 		"honest":      {ground, honest, false},
-		"no ground":   {func(int, int) int { return 1 }, honest, false},
-		"late ground": {func(sheet, _ int) int { return 2 - min(sheet/6, 1) }, honest, false},
+		"no ground":   {func(_, point int) int { return 1 + 6*min(point%4, 1) }, honest, false},
+		"late ground": {func(sheet, point int) int { return ground(sheet, point) + sheet/12 }, honest, false},
 		"one too small": {ground, func(sheet int, maxX, minX, maxY, minY float64) [4]float64 {
 			if sheet == 2 {
 				minY += 300

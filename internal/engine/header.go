@@ -9,6 +9,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/render"
+	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme/catalog"
@@ -33,6 +34,9 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 		return nil, err
 	}
 	if err := cmp.Or(wire.Check("header", h), resolveInput(h), resolveLines(h), resolveGaps(h, given.GetOptions().GetGaps()), checkSmoothing(h), checkUpdatable(h), resolveView(h, catalog.Of(h.Options)), checkThinning(h)); err != nil {
+		return nil, err
+	}
+	if err := store.CheckSections(h.Sections); err != nil {
 		return nil, err
 	}
 	if proto.Size(h) > wire.MaxPayload/2 {

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/catalog"
@@ -39,7 +40,7 @@ func NeedsAllInput(h *pb.FitHeader) string {
 	case spec == nil:
 	case spec.Sample == pb.Sampling_SAMPLING_MEAN:
 		return "`sample` mean"
-	case spec.Layer == pb.Layer_LAYER_DENSITY || spec.Layer == pb.Layer_LAYER_DISTANCE:
+	case render.OfPoints(spec.Layer):
 		return "`layer` " + wire.Name(spec.Layer)
 	case h.RasterInput != nil || spec.Grid != nil:
 	case spec.Cell == 0:

@@ -21,7 +21,9 @@ func (c *Client) Capabilities(ctx context.Context) (*pb.GetCapabilitiesResponse,
 var lastReleasedField = map[protoreflect.Name]protoreflect.FieldNumber{"FitHeader": 9, "Options": 10, "RasterSpec": 6, "RasterInput": 2, "ListJobsRequest": 2}
 
 // harmlessFields may be ignored: they never change a result.
-var harmlessFields = map[protoreflect.FullName]bool{"splined.v1.Options.packed": true, "splined.v1.FitHeader.point_filter": true}
+var harmlessFields = map[protoreflect.FullName]bool{
+	"splined.v1.Options.packed": true, "splined.v1.FitHeader.point_filter": true, "splined.v1.FitHeader.sections": true,
+}
 
 // releasedMeanings has the value of a field that asks for what the first release does anyway.
 var releasedMeanings = map[protoreflect.FullName]protoreflect.Enum{

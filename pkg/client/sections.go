@@ -6,8 +6,6 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 )
 
-func init() { harmlessFields["splined.v1.FitHeader.sections"] = true }
-
 // SectionDone returns the chunk which says that all the points of one of FitHeader.Sections have
 // been sent. Tiles then reach the Handler while the Input is still running.
 func SectionDone(section int) *pb.Chunk {

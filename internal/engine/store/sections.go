@@ -14,8 +14,8 @@ import (
 // MaxSections keeps a header within one message.
 const MaxSections = 8192
 
-// checkSections refuses what is wrong with a header's sections. One may be a line or a point.
-func checkSections(list []*pb.Section) error {
+// CheckSections refuses what is wrong with a header's sections. One may be a line or a point.
+func CheckSections(list []*pb.Section) error {
 	if len(list) > MaxSections {
 		return fault.Invalidf("header.sections", "there are %d `sections`, and the most is %d; declare neighbours as one", len(list), MaxSections)
 	}

@@ -96,9 +96,6 @@ type Builder struct {
 // NewBuilder starts the input that a resolved header announces.
 func NewBuilder(header *pb.FitHeader, columns Columns, space Space, limits Limits) (*Builder, error) {
 	b := &Builder{header: header, columns: columns, limits: limits, data: &spool{space: space}}
-	if err := checkSections(header.Sections); err != nil {
-		return nil, err
-	}
 	b.sections = newSections(header.Sections)
 	b.tin = meshCollector{field: "chunk.tin", limit: limits.MaxMeshCells}
 	b.mesh = meshCollector{field: "chunk.mesh", limit: limits.MaxMeshCells}

@@ -46,22 +46,43 @@ func (s *Set) Claimed() (samples int64) {
 
 // Sections returns one for a raster, or else one for each file that has points. It puts the files in
 // an order that sweeps the survey. Claimed must be above 0.
-func (s *Set) Sections() (sections []*pb.Section) {
+func (s *Set) Sections(ctx context.Context) (sections []*pb.Section) {
 	if s.Kind == Raster {
 		return []*pb.Section{{Bounds: wire.FromRect(s.Grid.Bounds()), Points: s.Claimed()}}
 	}
 	files, formats, claims, open := slices.Clone(s.Files), slices.Clone(s.Formats), slices.Clone(s.claims), s.points
 	s.Files, s.points = slices.Clone(files), map[int]source.Points{}
-	for to, from := range sweep(claims) {
+	order := sweep(claims)
+	share := s.shareRead(ctx, order[len(order)/2])
+	for to, from := range order {
 		s.Files[to], s.Formats[to], s.claims[to] = files[from], formats[from], claims[from]
 		if open[from] != nil {
 			s.points[to] = open[from]
 		}
 		if c := claims[from]; c.count > 0 {
-			sections = append(sections, &pb.Section{Bounds: wire.FromRect(c.bounds), Points: c.count})
+			sections = append(sections, &pb.Section{Bounds: wire.FromRect(c.bounds), Points: int64(share*float64(c.count)) + 1})
 		}
 	}
 	return sections
+}
+
+// shareRead guesses from one file what part of a survey's points is of the wanted classes, since counts
+// that are too high make tiles needlessly small. That is worth its time only among many files.
+func (s *Set) shareRead(ctx context.Context, i int) float64 {
+	const manyFiles, leastShare = 16, 1.0 / 8
+	if len(s.Files) < manyFiles || s.classes.wanted == nil {
+		return 1
+	}
+	file, err := s.openPoints(ctx, s.Files[i], s.classes.wanted)
+	if err != nil {
+		return 1 // the reading proper will report it
+	}
+	defer file.Close()
+	read := 0
+	if err := file.Read(ctx, func(b *source.Batch) error { read += len(b.X); return nil }); err != nil || read == 0 {
+		return 1
+	}
+	return max(float64(read)/float64(s.claims[i].count), leastShare)
 }
 
 // sweep orders files in rows across the shorter side of the survey, so that few tiles wait at a time. Empty ones come last.
