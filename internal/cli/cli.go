@@ -131,6 +131,9 @@ func (a *app) prepare() error {
 // budget is --memory, for work done in this process.
 func (a *app) budget() int64 { return cmp.Or(int64(a.memory), engine.DefaultMemory) }
 
+// spare is the part of the budget from which input, caches and buffers have their shares.
+func (a *app) spare() int64 { return budget.Spare(a.budget()) }
+
 // cores is --workers, for work done in this process.
 func (a *app) cores() int { return cmp.Or(a.workers, runtime.GOMAXPROCS(0)) }
 

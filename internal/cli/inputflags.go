@@ -119,7 +119,7 @@ func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, w
 	if len(flags.NoData) > 0 && files[0].Kind() == input.Mesh {
 		a.notice("--nodata has no effect on a TIN")
 	}
-	flags.Want, flags.Workers, flags.Memory, flags.Notice = want, a.cores(), a.budget(), a.notice
+	flags.Want, flags.Workers, flags.Memory, flags.Notice = want, a.cores(), a.spare(), a.notice
 	a.reprojects = a.reprojects || flags.ToCRS != nil
 	return input.Open(ctx, files, flags.Options)
 }

@@ -24,6 +24,7 @@ type rasterSink struct {
 	output  *output
 	codec   codecFlags
 	workers int
+	memory  int64
 	// repaint makes another raster of the same surface.
 	repaint func(*pb.RasterSpec, sink) error
 
@@ -36,7 +37,7 @@ type rasterSink struct {
 }
 
 func (a *app) rasterSink(r *gridRun, repaint func(*pb.RasterSpec, sink) error) *rasterSink {
-	return &rasterSink{output: &r.output, codec: r.codec, workers: a.cores(), repaint: repaint}
+	return &rasterSink{output: &r.output, codec: r.codec, workers: a.cores(), memory: a.spare() / 4, repaint: repaint}
 }
 
 func (s *rasterSink) start(plan *pb.Plan) (err error) {
@@ -55,7 +56,7 @@ func (s *rasterSink) start(plan *pb.Plan) (err error) {
 		writer, err = picture.Create(path, grid, picture.Options{CRS: plan.GetHeader().GetCrs(), Layer: spec.GetLayer()})
 	default:
 		writer, err = geotiff.Create(path, grid, geotiff.Options{
-			CRS: system, Type: spec.GetSampleType(), Layer: spec.GetLayer(), Compression: s.codec.compression, MaxError: s.codec.maxError, Workers: s.workers,
+			CRS: system, Type: spec.GetSampleType(), Layer: spec.GetLayer(), Compression: s.codec.compression, MaxError: s.codec.maxError, Workers: s.workers, Memory: s.memory,
 		})
 	}
 	if err == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/server/auth"
+	"github.com/splined/splined/internal/server/budget"
 	"github.com/splined/splined/internal/server/jobs"
 )
 
@@ -86,12 +87,12 @@ func (c Config) forJobs() jobs.Config {
 		linger = min(linger, c.IdleTimeout)
 	}
 	// Large requests have their eighth out of the tasks' half. The Go client sends none.
-	taskMemory := c.Memory / 2
-	if !c.private {
-		taskMemory -= c.Memory / 8
+	taskMemory, pageMemory := c.Memory/2-c.Memory/8, c.Memory/4
+	if c.private {
+		taskMemory, pageMemory = c.Memory/2, budget.Spare(c.Memory)/4
 	}
 	return jobs.Config{
-		Workers: c.Workers, Memory: c.Memory, TaskMemory: taskMemory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
+		Workers: c.Workers, Memory: c.Memory, TaskMemory: taskMemory, PageMemory: pageMemory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
 		Limits: store.Limits{MaxPoints: c.MaxPoints, MaxRasterCells: c.MaxRasterCells, MaxMeshCells: c.MaxMeshCells},
 		TTL:    c.JobTTL, Linger: linger, Executor: cmp.Or[Executor](c.Executor, jobs.Local{}), Gate: c.Gate, Log: c.Log,
 	}

@@ -3,11 +3,11 @@ package store
 import (
 	"context"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/pkg/core/delaunay"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/spatial/hilbert"
@@ -32,34 +32,35 @@ func (c *Cell) runs() int            { return (c.Points + tiling.RunLength - 1) 
 func (c *Cell) masksOffset() int64   { return c.Offset + 32*int64(c.runs()) }
 func (c *Cell) recordsOffset() int64 { return c.Offset + 40*int64(c.runs()) }
 
-// cellSorter is a distribution sort in two passes. The first groups each stretch of the
-// arrivals by cell, in place; the second gathers each cell from all stretches.
+// cellSorter is a distribution sort. One pass groups each stretch of the arrivals by cell, in place, and
+// the next gathers each cell from all stretches. Very many cells are first grouped in bands, and each band
+// is then sorted by itself, so that the index stays a fixed share of the points.
 type cellSorter struct {
-	manifest *Manifest
-	policy   pb.Duplicates
-	thinner  *thinner
-	// mostThinned is the most records that a cell may have before it is thinned.
-	mostThinned   int64
-	partition     *tiling.Partition
-	arrivals, out *spool
-	stretch       int64
-	// starts[s][c] is where cell c begins in stretch s, in records.
-	starts           [][]int32
-	hulls            [][]float64
-	size, duplicates atomic.Int64
-	scratch          sync.Pool
+	run       Runner
+	manifest  *Manifest
+	policy    pb.Duplicates
+	thinner   *thinner
+	partition *tiling.Partition
+	out       *spool
+	// These count records. mostThinned is the most that a cell may have before it is thinned.
+	stretch, cellPoints, mostThinned int64
+	hulls                            [][]float64
+	size, duplicates                 atomic.Int64
+	scratch                          spare.Pool[sortScratch]
 }
+
+// leastPiece is how many records a stretch has, on average, of each of its groups.
+const leastPiece = 64
 
 type sortScratch struct {
 	in, out, originals []float64
-	cells              []int32
+	groups             []int32
 	places             []geom.Point
 	sorter             hilbert.Sorter
 }
 
 func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample *sampler, m *Manifest, arrivals, out *spool) (err error) {
-	s := &cellSorter{manifest: m, policy: header.Options.Duplicates, arrivals: arrivals, out: out}
-	s.scratch.New = func() any { return new(sortScratch) }
+	s := &cellSorter{run: run, manifest: m, policy: header.Options.Duplicates, out: out, cellPoints: min(header.TilePoints, m.Count)}
 	cells := tileCount(m.Count, header.TilePoints)
 	sample.thin(512 * cells)
 	if s.thinner, err = newThinner(header, m, sample.points); err != nil {
@@ -71,15 +72,11 @@ func sortIntoCells(ctx context.Context, run Runner, header *pb.FitHeader, sample
 
 	// Longer stretches make the second pass read in larger pieces.
 	s.stretch = min(max(256*int64(cells), 1<<15), max(header.Memory/512, 1<<15))
-	s.starts = make([][]int32, (m.Count+s.stretch-1)/s.stretch)
-	recordMemory := int64(16*m.Stride + 48)
-	s.mostThinned = max(header.Memory/2/recordMemory, 4*header.TilePoints)
-	if err := run(ctx, len(s.starts), s.stretch*recordMemory, s.groupStretch); err != nil {
+	s.mostThinned = max(header.Memory/2/s.recordMemory(), 4*header.TilePoints)
+	if err := s.sort(ctx, arrivals, m.Count, 0, cells); err != nil {
 		return err
 	}
-	if err := run(ctx, cells, min(header.TilePoints, m.Count)*recordMemory, s.buildCell); err != nil {
-		return err
-	}
+	sample.points = nil
 	m.Size, m.Duplicates = s.size.Load(), s.duplicates.Load()
 	m.Hull = hullOf(slices.Concat(s.hulls...), m.Stride, nil)
 	err = checkArea(m.Count-m.Duplicates-m.Thinned(), len(m.Hull)/m.Stride)
@@ -110,36 +107,70 @@ func checkArea(places int64, hullCorners int) error {
 	return nil
 }
 
-func (s *cellSorter) groupStretch(_ context.Context, stretch int) error {
-	scratch := s.scratch.Get().(*sortScratch)
-	defer s.scratch.Put(scratch)
-	stride, first := s.manifest.Stride, int64(stretch)*s.stretch
-	n := int(min(s.stretch, s.manifest.Count-first))
-	scratch.in, scratch.out, scratch.cells = resize(scratch.in, n*stride), resize(scratch.out, n*stride), resize(scratch.cells, n)
-	in, out := scratch.in, scratch.out
-	if err := readInto(s.arrivals, in, first*int64(stride)*8); err != nil {
+// recordMemory is what a task holds for each of its records.
+func (s *cellSorter) recordMemory() int64 { return int64(16*s.manifest.Stride + 48) }
+
+// sort builds the cells from first up to end, whose count records are all that from has.
+func (s *cellSorter) sort(ctx context.Context, from flat, count int64, first, end int) error {
+	width, mostGroups := 1, int(s.stretch/leastPiece)
+	for (end-first-1)/width >= mostGroups {
+		width *= mostGroups
+	}
+	groups, recordSize := (end-first-1)/width+1, 8*int64(s.manifest.Stride)
+	// starts[i][g] is where group g begins in stretch i, in records.
+	starts := make([][]int32, (count+s.stretch-1)/s.stretch)
+	err := s.run(ctx, len(starts), s.stretch*s.recordMemory(), func(_ context.Context, i int) error {
+		starts[i] = make([]int32, groups+2)
+		at := int64(i) * s.stretch
+		return s.groupStretch(from, at*recordSize, int(min(s.stretch, count-at)), first, width, starts[i])
+	})
+	if err != nil {
 		return err
 	}
-	// Counts go in two places up, so that after the moves starts[c] is where cell c begins.
-	starts := make([]int32, len(s.manifest.Cells)+2)
-	cell, region := 0, geom.EmptyRect()
-	for i := range scratch.cells {
-		if p := (geom.Point{X: in[i*stride], Y: in[i*stride+1]}); !inHalfOpen(region, p) {
-			cell = s.partition.Locate(p)
-			region = s.partition.Regions[cell]
+	group := func(g int) *excerpt {
+		p := &excerpt{whole: from}
+		for i, starts := range starts {
+			p.add((int64(i)*s.stretch+int64(starts[g]))*recordSize, int64(starts[g+1]-starts[g])*recordSize)
 		}
-		scratch.cells[i] = int32(cell)
-		starts[cell+2]++
+		return p
 	}
-	for c := 2; c < len(starts); c++ {
-		starts[c] += starts[c-1]
+	if width == 1 {
+		return s.run(ctx, groups, s.cellPoints*s.recordMemory(), func(_ context.Context, g int) error { return s.buildCell(first+g, group(g)) })
 	}
-	for i, cell := range scratch.cells {
-		copyRecord(out[int(starts[cell+1])*stride:], in[i*stride:], stride)
-		starts[cell+1]++
+	for g := 0; g < groups && err == nil; g++ {
+		band := group(g)
+		err = s.sort(ctx, band, band.size/recordSize, first+g*width, min(first+(g+1)*width, end))
 	}
-	s.starts[stretch] = starts
-	return s.arrivals.writeAt(bytesOf(out), first*int64(stride)*8)
+	return err
+}
+
+// groupStretch orders n records by groups of width cells from the first, and notes where each group starts.
+func (s *cellSorter) groupStretch(from flat, offset int64, n, first, width int, starts []int32) error {
+	scratch, stride := s.scratch.Get(), s.manifest.Stride
+	defer s.scratch.Put(scratch)
+	scratch.in, scratch.out, scratch.groups = resize(scratch.in, n*stride), resize(scratch.out, n*stride), resize(scratch.groups, n)
+	in, out := scratch.in, scratch.out
+	if err := readInto(from, in, offset); err != nil {
+		return err
+	}
+	// Counts go in two places up, so that after the moves starts[g] is where group g begins.
+	group, region := 0, geom.EmptyRect()
+	for i := range scratch.groups {
+		if p := (geom.Point{X: in[i*stride], Y: in[i*stride+1]}); !inHalfOpen(region, p) {
+			cell := s.partition.Locate(p)
+			group, region = (cell-first)/width, s.partition.Regions[cell]
+		}
+		scratch.groups[i] = int32(group)
+		starts[group+2]++
+	}
+	for g := 2; g < len(starts); g++ {
+		starts[g] += starts[g-1]
+	}
+	for i, group := range scratch.groups {
+		copyRecord(out[int(starts[group+1])*stride:], in[i*stride:], stride)
+		starts[group+1]++
+	}
+	return from.writeAt(bytesOf(out), offset)
 }
 
 func copyRecord(to, from []float64, stride int) {
@@ -149,34 +180,18 @@ func copyRecord(to, from []float64, stride int) {
 	}
 }
 
-func (s *cellSorter) gather(records []float64, cell int) ([]float64, error) {
-	stride, n := s.manifest.Stride, 0
-	for _, starts := range s.starts {
-		n += int(starts[cell+1] - starts[cell])
+func (s *cellSorter) buildCell(number int, records *excerpt) error {
+	stride := s.manifest.Stride
+	if n := records.size / 8 / int64(stride); s.thinner != nil && n > s.mostThinned {
+		return fault.Exhaustedf("--memory", "the cells of `thin` are so large that %d points must be held at once; choose a smaller `thin_cell`", n)
 	}
-	if s.thinner != nil && int64(n) > s.mostThinned {
-		return nil, fault.Exhaustedf("--memory", "the cells of `thin` are so large that %d points must be held at once; choose a smaller `thin_cell`", n)
-	}
-	records = resize(records, n*stride)
-	rest := records
-	for stretch, starts := range s.starts {
-		if length := int(starts[cell+1]-starts[cell]) * stride; length > 0 {
-			if err := readInto(s.arrivals, rest[:length], (int64(stretch)*s.stretch+int64(starts[cell]))*int64(stride)*8); err != nil {
-				return nil, err
-			}
-			rest = rest[length:]
-		}
-	}
-	return records, nil
-}
-
-func (s *cellSorter) buildCell(_ context.Context, number int) (err error) {
-	scratch := s.scratch.Get().(*sortScratch)
+	scratch := s.scratch.Get()
 	defer s.scratch.Put(scratch)
-	if scratch.in, err = s.gather(scratch.in, number); err != nil {
+	scratch.in = resize(scratch.in, int(records.size/8))
+	if err := readInto(records, scratch.in, 0); err != nil {
 		return err
 	}
-	stride := s.manifest.Stride
+	records.discard(0, records.size)
 	arrived := len(scratch.in)
 	if s.thinner != nil {
 		s.thinner.thin(scratch, stride)

@@ -3,9 +3,9 @@ package store
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"github.com/splined/splined/internal/engine/gaps"
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/lines"
 	"github.com/splined/splined/pkg/core/geom"
@@ -21,10 +21,10 @@ type mesher struct {
 	lines   lines.Constrainer
 }
 
-var spareMeshers = sync.Pool{New: func() any { return new(mesher) }}
+var spareMeshers spare.Pool[mesher]
 
 func (t *pointTerrain) newMesher() *mesher {
-	m := spareMeshers.Get().(*mesher)
+	m := spareMeshers.Get()
 	m.terrain, m.Triangulator = t, &m.fair.Filled
 	return m
 }

@@ -10,7 +10,8 @@ import (
 	"github.com/splined/splined/internal/resource/scratch"
 )
 
-const pageSize = 1 << 20
+// Memory is taken in small pages, so that the sort can hand them on early, and disk in larger steps.
+const pageSize, diskStep = 64 << 10, 1 << 20
 
 // Space is where a job's data may go.
 type Space struct {
@@ -33,7 +34,9 @@ type spool struct {
 
 	mu    sync.RWMutex
 	pages [][]byte
-	file  *scratch.File
+	// discarded counts the bytes of each page that will not be read again. With the last, the page goes.
+	discarded []int32
+	file      *scratch.File
 	// size counts the pages on disk too.
 	size int64
 }
@@ -46,7 +49,7 @@ func (s *spool) grow(size int64) error {
 	defer s.mu.Unlock()
 	for s.size < size && s.file == nil && s.space.Memory(pageSize) {
 		s.pages = append(s.pages, sparePages.Get().(*[pageSize]byte)[:])
-		s.size += pageSize
+		s.discarded, s.size = append(s.discarded, 0), s.size+pageSize
 	}
 	if s.size >= size {
 		return nil
@@ -58,7 +61,7 @@ func (s *spool) grow(size int64) error {
 		}
 		s.file = file
 	}
-	more := (size - s.size + pageSize - 1) / pageSize * pageSize
+	more := (size - s.size + diskStep - 1) / diskStep * diskStep
 	if err := s.space.Disk(more); err != nil {
 		return err
 	}
@@ -111,6 +114,22 @@ func (s *spool) ReadAt(data []byte, offset int64) (int, error) {
 	return done + n, err
 }
 
+// discard frees what memory it can of a range that will not be used again.
+func (s *spool) discard(offset, size int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for end := min(offset+size, int64(len(s.pages))*pageSize); offset < end; {
+		page, n := offset/pageSize, min(end-offset, pageSize-offset%pageSize)
+		s.discarded[page] += int32(n)
+		if s.discarded[page] == pageSize {
+			sparePages.Put((*[pageSize]byte)(s.pages[page]))
+			s.pages[page] = nil
+			s.space.Free(pageSize, 0)
+		}
+		offset += n
+	}
+}
+
 func (s *spool) onDisk() bool {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
@@ -124,13 +143,16 @@ func (s *spool) close() {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	memory := int64(len(s.pages)) * pageSize
-	s.space.Free(memory, s.size-memory)
+	memory := int64(0)
 	for _, page := range s.pages {
-		sparePages.Put((*[pageSize]byte)(page))
+		if page != nil {
+			memory += pageSize
+			sparePages.Put((*[pageSize]byte)(page))
+		}
 	}
+	s.space.Free(memory, s.size-int64(len(s.pages))*pageSize)
 	_ = s.file.Close()
-	s.pages, s.file, s.size = nil, nil, 0
+	s.pages, s.discarded, s.file, s.size = nil, nil, nil, 0
 }
 
 // bytesOf views values that hold no pointers as bytes, in this processor's order.

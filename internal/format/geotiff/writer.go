@@ -25,11 +25,12 @@ type Options struct {
 	MaxError float64
 	// Workers is the number of tiles that are compressed at once; 0 means one a core.
 	Workers int
+	// Memory is about the most bytes of tiles that wait in memory, and not in a scratch file; 0 means 128 MiB.
+	Memory int64
 	// Layer decides how overviews are made: aspects are picked, since they cannot be averaged.
 	Layer pb.Layer
 }
 
-// limits are fixed, except in tests.
 type limits struct {
 	// openBytes bounds the unfinished tiles in memory; heldBytes, the compressed ones.
 	openBytes, heldBytes int
@@ -42,7 +43,11 @@ var defaultLimits = limits{openBytes: 96 << 20, heldBytes: 32 << 20, classicByte
 // Create starts a cloud-optimised GeoTIFF, with NaN for no data. Cells that are never
 // written are no data. The file's bytes do not depend on the windows or their order.
 func Create(path string, grid geom.Grid, options Options) (source.RasterWriter, error) {
-	return create(path, grid, options, defaultLimits)
+	limits := defaultLimits
+	if memory := int(min(options.Memory, 1<<30)); memory > 0 {
+		limits.openBytes, limits.heldBytes = memory-memory/4, min(memory/4, limits.heldBytes)
+	}
+	return create(path, grid, options, limits)
 }
 
 func create(path string, grid geom.Grid, options Options, limits limits) (source.RasterWriter, error) {

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/compress/dense"
 	"github.com/splined/splined/internal/scheme/compress/entropy"
@@ -119,7 +119,7 @@ func planRaster(ctx context.Context, job *scheme.Job, raster scheme.Raster) (*sc
 	return plan, nil
 }
 
-var spareSamples = sync.Pool{New: func() any { return new([]float64) }}
+var spareSamples spare.Pool[[]float64]
 
 func rasterFitter(raster scheme.Raster, tolerance float64, shared []byte) (scheme.Fitter, error) {
 	h, err := parseRasterHeader(shared)
@@ -130,7 +130,7 @@ func rasterFitter(raster scheme.Raster, tolerance float64, shared []byte) (schem
 	h.quantiser.Whole = max(-box.Min.Z, box.Max.Z)+tolerance < 1<<24
 	return func(ctx context.Context, i int, _ *scheme.TIN) (tile.Tile, scheme.Stats, error) {
 		block := h.layout.Block(i)
-		window, samples := block.Window().Grow(dense.Halo), spareSamples.Get().(*[]float64)
+		window, samples := block.Window().Grow(dense.Halo), spareSamples.Get()
 		defer spareSamples.Put(samples)
 		*samples = slices.Grow((*samples)[:0], window.Cells())[:window.Cells()]
 		if err := raster.Read(ctx, window, *samples); err != nil {

@@ -3,8 +3,8 @@ package triangle
 import (
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/scheme/triangle/kernel"
 	"github.com/splined/splined/pkg/core/geom"
@@ -33,11 +33,11 @@ type painter struct {
 
 type cellRange struct{ column, endColumn, row, endRow int32 }
 
-var painters = sync.Pool{New: func() any { return new(painter) }}
+var painters spare.Pool[painter]
 
 // Paint implements tile.Surface.
 func (t *Tile) Paint(c *tile.Canvas) {
-	p := painters.Get().(*painter)
+	p := painters.Get()
 	defer painters.Put(p)
 	p.start(t, c)
 	var block [256]int32

@@ -6,11 +6,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 
 	pb "github.com/splined/splined/gen/splined/v1"
 
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -63,7 +63,7 @@ type workspace struct {
 	wanted []int32
 }
 
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+var workspaces spare.Pool[workspace]
 
 // Fitter implements scheme.Scheme.
 func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (scheme.Fitter, error) {
@@ -82,7 +82,7 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 			return n
 		}
 		stats := scheme.Stats{Triangulated: int64(len(tin.Heights) - len(tin.Added)), Added: countOwn(tin.Added)}
-		w := workspaces.Get().(*workspace)
+		w := workspaces.Get()
 		w.startJets(tin)
 		if r.estimator != nil {
 			w.stars.Reset(tin.Mesh)

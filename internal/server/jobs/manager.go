@@ -32,9 +32,11 @@ import (
 type Config struct {
 	Workers                     int
 	Memory, TaskMemory, MaxDisk int64
-	Limits                      store.Limits
-	MaxJobs, MaxStoredJobs      int
-	DataDir                     string
+	// PageMemory is how much input may lie in memory.
+	PageMemory             int64
+	Limits                 store.Limits
+	MaxJobs, MaxStoredJobs int
+	DataDir                string
 	// TTL is how long an unused job stays, and Linger how long its input stays loaded.
 	TTL, Linger time.Duration
 	Gate        *auth.Gate

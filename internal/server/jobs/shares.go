@@ -153,13 +153,13 @@ func (j *job) recount() {
 // loadedOverhead is about what a job holds besides its spools: a request, and a sample of its points.
 const loadedOverhead = 2 << 20
 
-// space lets input have a quarter of the memory, less the overhead of other jobs, before it goes to disk.
+// space lets input have its share of the memory, less the overhead of other jobs, before it goes to disk.
 func (j *job) space() store.Space {
 	m := j.manager
 	return store.Space{
 		Dir: m.tempDir(),
 		Memory: func(bytes int64) bool {
-			return m.inputMemory.Try(bytes, m.config.Memory/4-(m.loaded.Load()-1)*loadedOverhead)
+			return m.inputMemory.Try(bytes, m.config.PageMemory-(m.loaded.Load()-1)*loadedOverhead)
 		},
 		Disk: func(bytes int64) (err error) {
 			j.update(func() { err = j.takeDisk(bytes) })

@@ -2,8 +2,8 @@ package dense
 
 import (
 	"math"
-	"sync"
 
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme/compress/entropy"
 	"github.com/splined/splined/internal/scheme/compress/footprint"
 	"github.com/splined/splined/internal/scheme/compress/kernel"
@@ -53,7 +53,7 @@ type workspace struct {
 	training  [maxFeatures + 1][]float64
 }
 
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+var workspaces spare.Pool[workspace]
 
 // code runs through the first levels of the block, and gives each lattice to done once its
 // details are known. If it stops short of the finest level, b.now is the next lattice.

@@ -54,7 +54,7 @@ func read(data []byte, b Block, q Quantiser, levels int, image []float64, done f
 	if !b.holds(coder.mask) {
 		return nil, entropy.ErrDamaged
 	}
-	coder.workspace = workspaces.Get().(*workspace)
+	coder.workspace = workspaces.Get()
 	defer workspaces.Put(coder.workspace)
 	coder.code(levels, done)
 	if levels == Levels {

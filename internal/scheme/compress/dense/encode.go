@@ -34,7 +34,7 @@ func Encode(dst []byte, b Block, q Quantiser, samples []float64) ([]byte, Error)
 		return dst, Error{}
 	}
 	coder := blockCoder{Block: b, Quantiser: q, stream: entropy.NewWriter(), source: s, mask: mask}
-	coder.workspace = workspaces.Get().(*workspace)
+	coder.workspace = workspaces.Get()
 	defer workspaces.Put(coder.workspace)
 	// Between whole numbers a step of 2t+1 keeps within t, which pays while t is small.
 	coder.whole = 2*math.Floor(q.Tolerance)+1 > 2.04*q.Tolerance && q.Whole && s.allWhole()

@@ -2,8 +2,8 @@ package dense
 
 import (
 	"math/bits"
-	"sync"
 
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme/compress/kernel"
 	"github.com/splined/splined/pkg/core/hierarchy"
 )
@@ -48,14 +48,11 @@ type lattice struct {
 }
 
 // latticePools has one pool a level, so that arrays meet blocks of their own size.
-var latticePools [Levels]sync.Pool
+var latticePools [Levels]spare.Pool[lattice]
 
 // newLattice returns a lattice whose planes are zero wherever coding does not write them.
 func newLattice(b Block, level int) *lattice {
-	l, _ := latticePools[level].Get().(*lattice)
-	if l == nil {
-		l = new(lattice)
-	}
+	l := latticePools[level].Get()
 	spacing := Span >> level
 	nx, ny := ceilDiv(b.Width, spacing), ceilDiv(b.Height, spacing)
 	// Blocks of one size write the same places, and read none before writing it.

@@ -3,9 +3,9 @@ package sparse
 import (
 	"context"
 	"math"
-	"sync"
 
 	"github.com/splined/splined/internal/protocol/fault"
+	"github.com/splined/splined/internal/resource/spare"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/compress/entropy"
 	"github.com/splined/splined/internal/scheme/compress/footprint"
@@ -54,7 +54,7 @@ type workspace struct {
 	fitter
 }
 
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+var workspaces spare.Pool[workspace]
 
 // Encode fits block i and appends its code to dst. The errors are those of the surface as a
 // decoder has it, at all points but the exceptions.
@@ -62,7 +62,7 @@ func (e *Encoder) Encode(ctx context.Context, dst []byte, i int) ([]byte, *Block
 	var stats scheme.Stats
 	f, place := e.Frame, e.Frame.Blocks[i]
 	square, side := f.Rect(place), f.side(place.Level)
-	work := workspaces.Get().(*workspace)
+	work := workspaces.Get()
 	defer workspaces.Put(work)
 	work.unsorted = room(work.unsorted, int(min(e.Terrain.Count(), int64(e.BlockPoints))))
 	err := work.load(ctx, e.Terrain, square, side)
