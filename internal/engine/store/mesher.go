@@ -62,6 +62,7 @@ func (t *pointTerrain) Triangulate(ctx context.Context, r geom.Rect, radius int)
 		err = m.lines.Constrain(ctx, t.survey.Lines, tin, r, radius, m.acrossUnlessSeam)
 	}
 	if err != nil {
+		m.release()
 		return nil, err
 	}
 	tin.Heights, tin.Given = m.Heights, m.Extra
