@@ -22,7 +22,7 @@ var commandGroups = []group{
 
 // flagGroups orders the flags of every command. A flag that is not listed is a command's own, and goes into the first group.
 var flagGroups = []group{
-	{"Common flags", "output cell tolerance bounds layer max-edge"},
+	{"Common flags", "output replace interval levels level base step cell tolerance bounds layer max-edge deviation min-length subdivisions local"},
 	{"The surface", "gaps smooth fill extend thin thin-cell duplicates updatable"},
 	{"Lines and polygons", "breaklines soft-lines water boundary line-height"},
 	{"Reading the input", "classes returns columns nodata crs override-crs to-crs"},
