@@ -98,9 +98,9 @@ func (r *Result) Summary(totals Totals) *pb.Summary {
 	m, plan := r.Work.Manifest, r.Work.Plan
 	totals.Stats.Add(plan.Stats)
 	summary := &pb.Summary{
-		Samples: m.Count, Skipped: m.Skipped, Duplicates: m.Duplicates + totals.Duplicates, Tiles: int64(r.runner.Tasks()),
+		Samples: m.Count - m.Added, Skipped: m.Skipped, Duplicates: m.Duplicates + totals.Duplicates, Tiles: int64(r.runner.Tasks()),
 		Triangulated: totals.Triangulated, Fallbacks: totals.Fallbacks, Values: totals.Values, Exceptions: totals.Exceptions,
-		Patches: totals.Patches, Added: totals.Added, Warnings: slices.Concat(m.Warnings, plan.Warnings),
+		Patches: totals.Patches, Added: totals.Added + m.Added, Warnings: slices.Concat(m.Warnings, plan.Warnings),
 	}
 	summary.Smoothing, summary.Lines = r.Work.Smoothing, r.Work.Lines
 	summary.Thinned = m.Thinned()

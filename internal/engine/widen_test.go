@@ -56,10 +56,16 @@ func TestFillClosesEnclosedVoidsOnly(t *testing.T) {
 		return math.Hypot(float64(column-22), float64(row-30)) < 15 || column == 5 && row == 5
 	}
 	void := func(column, row int) bool { return hook(column, row) || enclosed(column, row) }
+	var want int64
+	for i := range mapGrid.Whole().Cells() {
+		if enclosed(i%mapGrid.Columns, i/mapGrid.Columns) {
+			want++
+		}
+	}
 	result, grid, samples := regridded(&pb.FitHeader{Options: &pb.Options{Fill: true}}, mapGrid, 0, bowl, void)
 	checkCells(t, grid, samples, bowl, func(column, row int) bool { return !hook(column, row) })
-	if s := result.Summary; s.Samples+s.Added != int64(len(samples))-88 {
-		t.Errorf("%d samples and %d added, want all but the 88 of the hook", s.Samples, s.Added)
+	if s := result.Summary; s.Added != want || s.Samples != int64(len(samples))-want-88 {
+		t.Errorf("%d samples and %d added, want %d added", s.Samples, s.Added, want)
 	}
 }
 
@@ -108,6 +114,20 @@ func TestExtendCarriesPointsBeyondTheirHull(t *testing.T) {
 	noise := slices.DeleteFunc(extended(roughened(places, 1, func(_, _ float64) float64 { return 0 })), math.IsNaN)
 	if low, high := slices.Min(noise), slices.Max(noise); low < -1.5 || high > 1.5 {
 		t.Errorf("noise of ±1 runs away to %g and %g", low, high)
+	}
+}
+
+func TestAFinerRasterKeepsTheOuterHalfCell(t *testing.T) {
+	turned := mapGrid
+	turned.ColumnStep, turned.RowStep = geom.Point{X: 1.6, Y: 1.2}, geom.Point{X: 1.2, Y: -1.6}
+	for _, input := range []geom.Grid{mapGrid, turned} {
+		for _, cell := range []float64{1, 0.25} {
+			_, grid, samples := regridded(&pb.FitHeader{TilePoints: 1000}, input, cell, incline, nil)
+			checkCells(t, grid, samples, incline, func(column, row int) bool {
+				u, v := input.Locate(grid.Centre(column, row))
+				return min(u, v, 70-u, 60-v) > 0
+			})
+		}
 	}
 }
 

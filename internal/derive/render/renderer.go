@@ -84,7 +84,7 @@ func (r *Renderer) reached(t task) geom.Window {
 	if t.tile != anyTiles {
 		reach = r.surface.Regions[t.tile].XY()
 	}
-	return r.frame.Lattice.Cover(reach).Intersect(t.window)
+	return r.frame.Lattice.Cover(r.withRim(reach)).Intersect(t.window)
 }
 
 // Paint paints task i from its OwnTile, or with nil from the surface. Each block is under 1 MiB,
@@ -165,6 +165,16 @@ type ownTile struct {
 // paintCentres paints the centres of a canvas's cells, which are finer than the raster's if those are sampled whole.
 func (r *Renderer) paintCentres(ctx context.Context, own ownTile, c *tile.Canvas) error {
 	defer blankOutside(c, r.surface.Window)
+	if err := r.paintTiles(ctx, own, c); err != nil {
+		return err
+	}
+	if c.Grid != r.frame.Lattice {
+		own.Tile = nil // it may lack the part of the rim that a finer canvas reaches
+	}
+	return r.paintRim(ctx, own.Tile, c)
+}
+
+func (r *Renderer) paintTiles(ctx context.Context, own ownTile, c *tile.Canvas) error {
 	centres := c.Grid.Centres(c.Window)
 	if own.Tile != nil && (c.Grid == r.frame.Lattice || own.holds.Covers(centres.Intersect(r.surface.Bounds.XY()))) {
 		r.paint(own.Tile, c)

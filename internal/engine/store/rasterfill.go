@@ -38,13 +38,21 @@ func (b *Builder) widen(ctx context.Context, run Runner, m *Manifest) error {
 	case o.Extend == 0 && !o.Fill || m.Kind == Nothing:
 		return nil
 	case o.Fill && m.Kind != Raster:
-		return fault.Invalidf("options.fill", "`fill` is for rasters, not for %v", m.Kind)
+		return b.checkFill(m.Kind)
 	case m.Kind == Points:
 		return addSkirt(ctx, o, m, b.data)
 	case m.Kind == Raster:
 		return b.fillRaster(ctx, run, m)
 	}
 	return fault.Invalidf("options.extend", "`extend` is for scattered points and rasters, not for %v", m.Kind)
+}
+
+// checkFill refuses Options.fill as soon as the kind of the input is known.
+func (b *Builder) checkFill(kind Kind) error {
+	if b.header.Options.GetFill() && kind != Raster {
+		return fault.Invalidf("options.fill", "`fill` is for rasters, not for %v", kind)
+	}
+	return nil
 }
 
 // Extended returns the grid that a raster has once it is extended by a distance.

@@ -163,7 +163,7 @@ func (b *Builder) expect(kind Kind) error {
 		return fault.Invalidf("chunk", "one job cannot take both %v and %v", b.kind, kind)
 	}
 	b.kind = kind
-	return nil
+	return b.checkFill(kind)
 }
 
 func (b *Builder) addValues(values []float64) error {
