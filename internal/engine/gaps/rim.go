@@ -12,7 +12,7 @@ const (
 	// thinness is the least radius of a wide face's circle, over the second shortest edge at either end of its short side.
 	thinness = 2
 	// clearance is the least distance from a site to a point that it offers, in its spacings.
-	clearance = 1.35
+	clearance = 1.25
 )
 
 // mayBeThin is a quick test that every wide face passes. The radius is |ab|·|bc|·|ca| over twice the cross product.

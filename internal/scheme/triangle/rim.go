@@ -36,7 +36,7 @@ func (w *workspace) tighten(added []int32) {
 
 func (w *workspace) tightenAt(v int32) {
 	// A vertex is rough if its quadratic misses a neighbour by this part of the range over star².
-	const rough = 0.1
+	const rough = 0.05
 	jet := &w.jets[v]
 	var low, high, least, most, miss float64
 	for _, u := range w.stars.Neighbours(v) {

@@ -41,8 +41,9 @@ func (f *fitter) fit(ctx context.Context, guided, typical, deepest int) (field, 
 			break
 		}
 		own, f.squareCost = append(own, level{fineness: finenessAt(l, typical, 7*out > total)}), squareCost
-		if f.guidance != nil && f.guidance.calm && l < typical {
-			own[l].fineness, f.squareCost = own[l].fineness+calmFineness, calmSquareCost
+		if f.guidance != nil && l < typical {
+			finer, cost := f.guidance.coarse()
+			own[l].fineness, f.squareCost = own[l].fineness+finer, cost
 		}
 		step := stepOf(own[l].fineness)
 		f.setUp(l)

@@ -12,7 +12,7 @@ import (
 // LiDAR surveys and on a cliff together; see the benchmark suite "gaps-compress".
 const (
 	// What a guide weighs beside a point, and beside a cliff.
-	guideWeight, cliffWeight = 0.4, 0.3
+	guideWeight, cliffWeight = 0.25, 0.3
 	// A guide takes part from so many levels above its own to so many below.
 	guideLevels = 2
 	// guideSlack is the miss, in bounds, at which a guide calls for nodes of its own.
@@ -25,7 +25,9 @@ const (
 
 	// Where the usual relief is under calmBounds, the surface would stray as far as the tolerance lets
 	// it. Finer steps and a dearer square hold it to the points, and save as many bits as they cost.
-	calmBounds, calmFineness, calmSquareCost = 10, 3, 7
+	calmBounds, calmFineness, calmSquareCost = 8, 3, 7
+	// Elsewhere, coarse levels take slightly finer steps, which a cheaper square pays for.
+	roughFineness, roughSquareCost = 1, 0.4
 )
 
 // guidance is how a block follows the first stage between its points.
@@ -54,6 +56,14 @@ func (g *guidance) weight(s *sample, level int) float64 {
 		return cliffWeight
 	}
 	return guideWeight
+}
+
+// coarse returns the added fineness, and the cost of a square, at the levels above the points' spacing.
+func (g *guidance) coarse() (uint64, float32) {
+	if g.calm {
+		return calmFineness, calmSquareCost
+	}
+	return roughFineness, roughSquareCost
 }
 
 // appendFineGuides appends the guides below level guided.
