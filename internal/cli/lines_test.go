@@ -44,7 +44,7 @@ func TestLinesWaterAndABoundary(t *testing.T) {
 	}
 	s.run("compress in.csv -o c.spl --tolerance 0.01 --boundary site.json")
 	s.run("verify c.spl in.csv")
-	s.run("fit in.csv -o soft.spl --soft-lines crest.json")
+	s.run("fit in.csv -o soft.spl --soft-lines crest.json --unpacked")
 	s.has(s.json("info soft.spl"), "version", "1")
 
 	s.fails(2, "fit in.csv -o x.spl --scheme quintic --water pond.json", "quintic cannot take --water")

@@ -119,6 +119,7 @@ func TestLiesAreNamed(t *testing.T) {
 	const record = 375 + 54
 	for _, format := range []int{0, 6} {
 		sound := laz.RandomFile{Format: format, Chunks: []int{100, 100, 50}}.Bytes()
+		clear(sound[107:111]) // of two counts, the reader would take the true one
 		start := int(binary.LittleEndian.Uint32(sound[96:]))
 		table := int(binary.LittleEndian.Uint64(sound[start:]))
 		for _, c := range []struct {

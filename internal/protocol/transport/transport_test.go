@@ -28,6 +28,8 @@ func fill(m protoreflect.Message, random *rand.Rand) {
 		}
 		switch {
 		case random.IntN(4) == 0:
+		case field.Kind() == protoreflect.MessageKind && field.IsList():
+			fill(m.Mutable(field).List().AppendMutable().Message(), random)
 		case field.Kind() == protoreflect.MessageKind:
 			fill(m.Mutable(field).Message(), random)
 		case field.IsList():

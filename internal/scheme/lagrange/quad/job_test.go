@@ -1,4 +1,4 @@
-package quad
+package quad_test
 
 import (
 	"bytes"

@@ -1,4 +1,4 @@
-package quad
+package quad_test
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/scheme"
+	"github.com/splined/splined/internal/scheme/lagrange/quad"
 	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/testkit"
 	"github.com/splined/splined/internal/testkit/quadkit"
@@ -48,8 +49,8 @@ func TestRegularMeshCoversEveryPointHoweverItIsCut(t *testing.T) {
 			points := testkit.Layout(layout, 700, 1)
 			points = testkit.OnMap(points, 100/geom.Bounds(points...).Size().X)
 			options := &pb.Options{MeshSize: [][]float64{{4}, {5, 3.3}}[i%2], MaxEdge: 8 * float64(i%2)}
-			whole := run(t, New(), pointJob(t, options, points, hills, oneTile))
-			checkTiling(t, whole, run(t, New(), pointJob(t, options, points, hills, 7+30*i)))
+			whole := run(t, quad.New(), pointJob(t, options, points, hills, oneTile))
+			checkTiling(t, whole, run(t, quad.New(), pointJob(t, options, points, hills, 7+30*i)))
 			if checkErrors(t, whole, points, hills); whole.stats.Measured != int64(len(points)) {
 				t.Errorf("%d of %d points are on the surface", whole.stats.Measured, len(points))
 			}
@@ -65,8 +66,8 @@ func TestGapsAreLeftOutAndCostNothing(t *testing.T) {
 	job := func(maxEdge float64, tilePoints int) *scheme.Job {
 		return pointJob(t, &pb.Options{MeshSize: []float64{6}, MaxEdge: maxEdge}, points, hills, tilePoints)
 	}
-	apart, joined := run(t, New(), job(20, oneTile)), run(t, New(), job(0, oneTile))
-	checkTiling(t, apart, run(t, New(), job(20, 60)))
+	apart, joined := run(t, quad.New(), job(20, oneTile)), run(t, quad.New(), job(0, oneTile))
+	checkTiling(t, apart, run(t, quad.New(), job(20, 60)))
 	_, inGap := apart.at(t, geom.Point{X: 270, Y: 70})
 	_, inHull := joined.at(t, geom.Point{X: 270, Y: 70})
 	_, outside := joined.at(t, geom.Point{X: 30, Y: 130})
@@ -94,12 +95,12 @@ func TestRasters(t *testing.T) {
 	plane := func(p geom.Point) float64 { return 7 + 2*p.X - p.Y }
 	for _, size := range []float64{0.4, 7, 1e9} {
 		for _, rows := range []int{1, 20} {
-			if r := run(t, New(), rasterJob(t, size, 31, rows, plane, 500)); r.stats.Measured != int64(31*rows) || !(r.stats.MaxError < 1e-10) {
+			if r := run(t, quad.New(), rasterJob(t, size, 31, rows, plane, 500)); r.stats.Measured != int64(31*rows) || !(r.stats.MaxError < 1e-10) {
 				t.Errorf("a plane of %d rows at size %g gives %+v", rows, size, r.stats)
 			}
 		}
 	}
-	if r := run(t, New(), rasterJob(t, 3, 28, 16, plane, 20)); r.stats.Values != 3*60+(9*6+10*5)-3*23 {
+	if r := run(t, quad.New(), rasterJob(t, 3, 28, 16, plane, 20)); r.stats.Values != 3*60+(9*6+10*5)-3*23 {
 		t.Errorf("9 × 5 cells have %d values, not 3V + E − 3n₁", r.stats.Values)
 	}
 	lake := func(shore func(geom.Point) float64) func(geom.Point) float64 {
@@ -110,20 +111,20 @@ func TestRasters(t *testing.T) {
 			return shore(p)
 		}
 	}
-	whole := run(t, New(), rasterJob(t, 2.5, 50, 40, lake(hills), oneTile))
-	checkTiling(t, whole, run(t, New(), rasterJob(t, 2.5, 50, 40, lake(hills), 20)))
+	whole := run(t, quad.New(), rasterJob(t, 2.5, 50, 40, lake(hills), oneTile))
+	checkTiling(t, whole, run(t, quad.New(), rasterJob(t, 2.5, 50, 40, lake(hills), 20)))
 	_, onLake := whole.at(t, geom.Point{X: 22, Y: 22})
 	if _, onIsland := whole.at(t, geom.Point{X: 31, Y: 17}); onLake || !onIsland {
 		t.Errorf("there is a surface on the lake: %v; on its island: %v", onLake, onIsland)
 	}
-	if flat := run(t, New(), rasterJob(t, 2.5, 50, 40, lake(func(geom.Point) float64 { return 100 }), 100)); flat.stats.MaxError != 0 {
+	if flat := run(t, quad.New(), rasterJob(t, 2.5, 50, 40, lake(func(geom.Point) float64 { return 100 }), 100)); flat.stats.MaxError != 0 {
 		t.Errorf("a flat shore is off by %g", flat.stats.MaxError)
 	}
 }
 
 func valueJob(t testing.TB, cells *mesh.Cells, f func(geom.Point) float64, tilePoints int) (*scheme.Job, []geom.Point3) {
 	job := newJob(&pb.Options{}, &scheme.Input{Mesh: cells}, tilePoints)
-	sites := testkit.Must(New().(scheme.SiteChooser).Sites(t.Context(), job))
+	sites := testkit.Must(quad.New().(scheme.SiteChooser).Sites(t.Context(), job))
 	for _, p := range sites {
 		job.Input.Values = append(job.Input.Values, f(p.XY()))
 	}
@@ -135,7 +136,7 @@ func TestValuesOnAUsersMeshAreTakenHoweverItIsCut(t *testing.T) {
 	for _, cells := range []*mesh.Cells{quadkit.Squares(rng, 60, 8, 0.2), quadkit.Triangles(rng, 24, 4, 0.15)} {
 		cells = quadkit.Scramble(rng, cells, 0.05)
 		job, sites := valueJob(t, cells, func(geom.Point) float64 { return rng.Float64() }, oneTile)
-		whole := run(t, New(), job)
+		whole := run(t, quad.New(), job)
 		patches := whole.triangles()
 		for i, p := range sites {
 			if z := quadkit.Height(patches, p.XY(), 1e-10); !(math.Abs(z-job.Input.Values[i]) < 1e-9) {
@@ -149,8 +150,8 @@ func TestValuesOnAUsersMeshAreTakenHoweverItIsCut(t *testing.T) {
 			t.Errorf("%d values are counted of %d, with warnings %q", whole.stats.Values, len(sites), whole.plan.Warnings)
 		}
 		job.TilePoints = 30
-		checkTiling(t, whole, run(t, New(), job))
-		if narrow := run(t, lagrange{narrowHalo: 5}, job); !narrow.disagree && maps.Equal(narrow.patches, whole.patches) {
+		checkTiling(t, whole, run(t, quad.New(), job))
+		if narrow := run(t, quad.WithHalo(5), job); !narrow.disagree && maps.Equal(narrow.patches, whole.patches) {
 			t.Error("a halo of star^2 gives the same surface, so this test cannot tell")
 		}
 	}
@@ -163,8 +164,8 @@ func TestTwoStagesOnAUsersMesh(t *testing.T) {
 		job.Input.Mesh = quadkit.Place(quadkit.Flower(5, 8), 4, geom.Bounds(points...).Min.Add(geom.Point{X: 30, Y: 50}))
 		return job
 	}
-	whole := run(t, New(), job(oneTile))
-	checkTiling(t, whole, run(t, New(), job(40)))
+	whole := run(t, quad.New(), job(oneTile))
+	checkTiling(t, whole, run(t, quad.New(), job(40)))
 	checkErrors(t, whole, points, hills)
 	if warnings := strings.Join(whole.plan.Warnings, ";"); !strings.Contains(warnings, "beyond the mesh") || whole.stats.MaxError > 10 {
 		t.Errorf("the warnings are %q and the error %g", warnings, whole.stats.MaxError)
@@ -190,13 +191,13 @@ func TestBadJobsAreTheCallersToMend(t *testing.T) {
 			job.Input.Terrain = pointJob(t, &pb.Options{}, testkit.OnMap(points, 1), hills, oneTile).Input.Terrain
 		}),
 	} {
-		_, err := New().Plan(t.Context(), job)
+		_, err := quad.New().Plan(t.Context(), job)
 		if marked := errors.As(err, new(*fault.Invalid)) || errors.As(err, new(*fault.Exhausted)); !marked || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)
 		}
 	}
 	thin := withMesh(func(_ *scheme.Job, m *mesh.Cells) { m.Vertices[7] = geom.Point3{X: 2.51, Y: 0.51} })
-	if warnings := testkit.Must(New().Plan(t.Context(), thin)).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "cell 2 ") {
+	if warnings := testkit.Must(quad.New().Plan(t.Context(), thin)).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "cell 2 ") {
 		t.Errorf("a nearly flat corner gives the warnings %q", warnings)
 	}
 }
@@ -205,9 +206,9 @@ func FuzzDecode(f *testing.F) {
 	values, _ := valueJob(f, quadkit.Flower(5, 1), hills, oneTile)
 	regular := pointJob(f, &pb.Options{MeshSize: []float64{0.15}, MaxEdge: 0.1}, testkit.Layout("uniform", 12, 5), hills, oneTile)
 	for _, job := range []*scheme.Job{values, regular} {
-		r := run(f, New(), job)
+		r := run(f, quad.New(), job)
 		compact := r.tiles[0].AppendCompact(nil)
-		decode := testkit.Must(New().Decoder(&scheme.Stored{Shared: r.plan.Shared}))
+		decode := testkit.Must(quad.New().Decoder(&scheme.Stored{Shared: r.plan.Shared}))
 		for n := range compact {
 			if _, err := decode(compact[:n]); err == nil {
 				f.Errorf("%d of %d bytes are accepted", n, len(compact))
@@ -216,7 +217,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(r.plan.Shared, compact)
 	}
 	f.Fuzz(func(t *testing.T, shared, compact []byte) {
-		decode, err := New().Decoder(&scheme.Stored{Shared: shared})
+		decode, err := quad.New().Decoder(&scheme.Stored{Shared: shared})
 		if err != nil {
 			return
 		}
