@@ -65,7 +65,7 @@ func clusterSuite(b *bench) error {
 		}
 		if run.pageSize == usual {
 			b.row("`"+name+"`", fmt.Sprint(run.workers), number(alone[name].cpuSeconds), number(c.client), number(c.front), number(c.nats), number(c.workers),
-				atMost(c.cpuSeconds()/alone[name].cpuSeconds, 1.5))
+				atMost(c.cpuSeconds()/alone[name].cpuSeconds, map[string]float64{"grid": 1.3, "compress": 1.5, "fit": 1.6}[name]))
 		}
 		row := []string{"`" + name + "`", fmt.Sprint(run.workers), run.pageSize.String()}
 		for _, moved := range []float64{c.frontSent, c.workersGot, c.workersSent, c.frontGot, c.bytes()} {

@@ -115,7 +115,11 @@ func scaleLarge(b *bench) error {
 				return err
 			}
 		}
-		b.row("`"+job[0]+"` of 100 million points", number(runs[1].seconds), atMost(runs[1].peakMiB, 512), atMost(runs[1].seconds/10/runs[0].seconds, 1.25))
+		seconds := number(runs[1].seconds)
+		if job[0] == "grid" {
+			seconds = atMost(runs[1].seconds, 35)
+		}
+		b.row("`"+job[0]+"` of 100 million points", seconds, atMost(runs[1].peakMiB, 295), atMost(runs[1].seconds/10/runs[0].seconds, 1.25))
 	}
 	return nil
 }

@@ -30,8 +30,8 @@ type process struct{ profile *os.File }
 func (p *process) prepare(memory int64, cpuProfile string) (err error) {
 	budget.PrepareHeap(memory)
 	if os.Getenv("GOGC") == "" {
-		// The heap is mostly numbers, so collecting more often costs little and saves a quarter of the peak.
-		debug.SetGCPercent(50)
+		// The heap is mostly numbers, so collecting more often costs little and lowers the peak.
+		debug.SetGCPercent(25)
 	}
 	if cpuProfile == "" {
 		return nil

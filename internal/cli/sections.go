@@ -28,7 +28,7 @@ func (a *app) gainsFromSections(j *job) bool {
 		}
 		bytesEach = 24
 	}
-	return samples >= leastToOverlap && (a.remote.address != "" || samples > a.budget()/4/bytesEach)
+	return samples >= leastToOverlap && (a.remote.address != "" || samples > a.spare()/4/bytesEach)
 }
 
 // runJob runs a job into a sink and returns its summary. If the files' headers turn out to have

@@ -50,8 +50,18 @@ func Resolve(given *pb.FitHeader, workers int, memory int64) (*pb.FitHeader, err
 	}
 	h.Workers = int32(min(cmp.Or(int(h.Workers), workers), workers))
 	h.Memory = min(cmp.Or(h.Memory, memory), memory)
-	h.TilePoints = cmp.Or(h.TilePoints, min(max(h.Memory/1024, 4*MinTilePoints), DefaultTilePoints))
+	h.TilePoints = cmp.Or(h.TilePoints, min(max(h.Memory/1024, 4*MinTilePoints), usualTilePoints(h)))
 	return h, nil
+}
+
+// usualTilePoints is halved where tiles cost little besides their own points: they are not
+// stored, and their halos are narrow. That halves the memory of each worker.
+func usualTilePoints(h *pb.FitHeader) int64 {
+	wideHalo := catalog.Of(h.Options).TakesMesh() || smooths(h.Options) || h.Options.Energy != nil
+	if h.Output == pb.Output_OUTPUT_RASTER && h.RasterInput == nil && !wideHalo {
+		return DefaultTilePoints / 2
+	}
+	return DefaultTilePoints
 }
 
 // WithReleasedDefaults returns a copy of a header that was stored with a job; see catalog.WithReleasedDefaults.
