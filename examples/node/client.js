@@ -1,4 +1,4 @@
-// Gets patches from a splined server during the upload, and checks them against a kept surface.
+// Gets patches from splined during the upload, checks them against a kept surface, and updates that.
 // Usage: node client.js [HOST:PORT]
 
 import { createHash } from "node:crypto";
@@ -36,7 +36,7 @@ const sheets = Array.from({ length: SHEETS ** 2 }, (_, i) => {
  */
 function* requests(keep) {
   const sections = sheets.map(({ bounds }) => ({ bounds, points: SHEET_POINTS }));
-  yield { header: { sections }, job: { name: "node example", keep, omitTiles: keep } };
+  yield { header: { sections, options: { updatable: keep } }, job: { name: "node example", keep, omitTiles: keep } };
   for (const [number, { points }] of sheets.entries()) {
     yield { chunk: { points } };
     yield { chunk: { sectionDone: number } };
@@ -95,13 +95,25 @@ for await (const response of Readable.from(requests(true)).pipe(server.fit())) {
   if (response.accepted) jobId = response.accepted.jobId;
 }
 
-/** @type {number[]} */
-let theirs = [];
-const places = { jobId, x: ours.map((s) => s.x), y: ours.map((s) => s.y) };
-for await (const answer of server.evaluate().end(places)) {
-  theirs = theirs.concat(answer.value);
+/**
+ * The heights of a kept surface.
+ * @param {string} id
+ * @param {Sample[]} places
+ * @returns {Promise<number[]>}
+ */
+function heights(id, places) {
+  const answers = server.evaluate().end({ jobId: id, x: places.map((p) => p.x), y: places.map((p) => p.y) });
+  return answers.flatMap((/** @type {{value: number[]}} */ answer) => answer.value).toArray();
 }
-await promisify(server.deleteJob.bind(server))({ jobId });
+const theirs = await heights(jobId, ours);
+
+// One more point makes a new surface.
+const summit = { x: EAST + 100, y: NORTH + 100, z: 250 };
+const update = { jobId, points: { x: [summit.x], y: [summit.y], z: [summit.z] } };
+const updated = await promisify((done) => server.updateSurface(done).end(update))();
+console.log(`tiles refitted: ${updated.refittedTiles}; the new summit is at ${await heights(updated.job.id, [summit])}`);
+
+for (const id of [jobId, updated.job.id]) await promisify(server.deleteJob.bind(server))({ jobId: id });
 server.close();
 
 // The places are rounded to map coordinates, so the heights differ a little.

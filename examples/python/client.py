@@ -1,4 +1,4 @@
-"""Get patches from a splined server during the upload, and check them against a kept surface.
+"""Get patches from splined during the upload, check them against a kept surface, and update that.
 
 Usage: client.py [HOST:PORT]. See README.md for making the stubs.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import grpc
 
-from splined.v1 import fit_pb2, geometry_pb2, job_pb2, service_pb2, surface_pb2
+from splined.v1 import fit_pb2, geometry_pb2, job_pb2, options_pb2, service_pb2, surface_pb2
 from splined.v1.service_pb2_grpc import SplineServiceStub
 
 # The survey is a square kilometre, in 4 × 4 sheets.
@@ -35,7 +35,7 @@ def requests(keep: bool) -> Iterator[service_pb2.FitRequest]:
     """A header with a section for each sheet, their points on rolling hills, and the finish."""
     sections = [fit_pb2.Section(bounds=sheet, points=SHEET_POINTS) for sheet in sheets()]
     yield service_pb2.FitRequest(
-        header=fit_pb2.FitHeader(sections=sections),
+        header=fit_pb2.FitHeader(sections=sections, options=options_pb2.Options(updatable=keep)),
         job=service_pb2.JobOptions(name="python example", keep=keep, omit_tiles=keep),
     )
     rng = random.Random(1)
@@ -81,6 +81,25 @@ def samples(patches: geometry_pb2.Patches) -> Iterator[Sample]:
         )
 
 
+def heights(server: SplineServiceStub, job_id: str, places: Sequence[Sample]) -> list[float]:
+    """The heights of a kept surface."""
+    request = surface_pb2.EvaluateRequest(
+        job_id=job_id, x=[p.x for p in places], y=[p.y for p in places]
+    )
+    return [z for answer in server.Evaluate(iter([request])) for z in answer.value]
+
+
+def add_summit(server: SplineServiceStub, job_id: str) -> None:
+    """Add one point to a kept surface, which makes a new one."""
+    summit = Sample(EAST + 100, NORTH + 100, 250)
+    points = geometry_pb2.Points(x=[summit.x], y=[summit.y], z=[summit.z])
+    request = surface_pb2.UpdateSurfaceRequest(job_id=job_id, points=points)
+    updated = server.UpdateSurface(iter([request]))
+    [z] = heights(server, updated.job.id, [summit])
+    print(f"tiles refitted: {updated.refitted_tiles}; the new summit is at {z:g}")
+    server.DeleteJob(job_pb2.DeleteJobRequest(job_id=updated.job.id))
+
+
 def main(address: str) -> int:
     with grpc.insecure_channel(address) as channel:
         server = SplineServiceStub(channel)
@@ -95,10 +114,8 @@ def main(address: str) -> int:
                     patches = response.summary.patches
 
         job_id = list(server.Fit(requests(keep=True)))[0].accepted.job_id
-        places = surface_pb2.EvaluateRequest(
-            job_id=job_id, x=[s.x for s in ours], y=[s.y for s in ours]
-        )
-        theirs = [z for answer in server.Evaluate(iter([places])) for z in answer.value]
+        theirs = heights(server, job_id, ours)
+        add_summit(server, job_id)
         server.DeleteJob(job_pb2.DeleteJobRequest(job_id=job_id))
 
     # The places are rounded to map coordinates, so the heights differ a little.

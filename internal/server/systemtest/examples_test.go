@@ -30,6 +30,9 @@ func wantAgreement(t *testing.T, line ...string) {
 	if jobs, err := server.Client().Jobs(t.Context()); counts == nil || counts[1] != counts[2] || err != nil || len(jobs) > 0 {
 		t.Errorf("it says %q, and leaves %v, %v", out, jobs, err)
 	}
+	if !strings.Contains(out, "the new summit is at 250\n") {
+		t.Errorf("the updated surface misses its new point: %q", out)
+	}
 }
 
 func TestPythonExample(t *testing.T) {
