@@ -137,7 +137,8 @@ func compressSpeed(b *bench) error {
 	}
 	restore := []string{b.splinectl, "grid", packed, "-o", b.temp("back.tif"), "--codec", "none"}
 	lerc := []string{"gdal_translate", "-q", "-co", "TILED=YES", "-co", "COMPRESS=LERC_ZSTD", "-co", "MAX_Z_ERROR=" + tolerance, dem, b.temp("lerc.tif")}
-	rasters, err := b.race(3, lerc, pack(dem), restore)
+	unpack := []string{"gdal_translate", "-q", "-co", "TILED=YES", b.temp("lerc.tif"), b.temp("unpacked.tif")}
+	rasters, err := b.race(3, lerc, pack(dem), unpack, restore)
 	if err != nil {
 		return err
 	}
@@ -178,8 +179,8 @@ func compressSpeed(b *bench) error {
 	row := func(job string, ours usage, peer string, theirs usage, target float64) {
 		b.row(job, number(ours.seconds), number(ours.peakMiB), peer, number(theirs.seconds), atMost(ours.seconds/theirs.seconds, target))
 	}
-	row(fmt.Sprintf("`compress` of %d × %[1]d samples", side), rasters[1], "`gdal_translate` to LERC_ZSTD", rasters[0], 1)
-	row("`grid` of that to a plain GeoTIFF", rasters[2], "the same", rasters[0], 3)
+	row(fmt.Sprintf("`compress` of %d × %[1]d samples", side), rasters[1], "`gdal_translate` to LERC_ZSTD", rasters[0], 0.5)
+	row("`grid` of that to a plain GeoTIFF", rasters[3], "`gdal_translate` from LERC_ZSTD to the same", rasters[2], 1.5)
 	row("`compress` of the LiDAR tile", points[1], "`grid --cell 0.5` of it", points[0], 2)
 	row(fmt.Sprintf("A 256 × 256 window of %d × %[1]d samples", largeSide), window[0], "`grid` of them all", whole[0], 0.01)
 	b.printf("\nOf the window's time, %s s is the start of the process, as `splinectl --version` shows.\n", number(start[0].seconds))
