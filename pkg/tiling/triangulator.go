@@ -118,12 +118,15 @@ func (t *Triangulator) Prove(ctx context.Context, r geom.Rect, radius int) ([]in
 	m := t.Mesh()
 	err := t.proveWanted(ctx, func(f int32) (anchor geom.Point, wanted bool) {
 		v, least := m.Vertices(f), math.Inf(1)
+		if !predicate.Meets(v, r) {
+			return anchor, false
+		}
 		for _, p := range v {
 			if d := boxtree.SquaredDistance(r, p); d < least {
 				least, anchor = d, geom.Point{X: min(max(p.X, r.Min.X), r.Max.X), Y: min(max(p.Y, r.Min.Y), r.Max.Y)}
 			}
 		}
-		return anchor, predicate.Meets(v, r)
+		return anchor, true
 	})
 	if err != nil {
 		return nil, err

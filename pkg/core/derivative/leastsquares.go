@@ -77,13 +77,14 @@ func fitPolynomial(stars *mesh.Stars, heights []float64, v int32, star []int32, 
 		}
 		system.factor()
 	}
-	*jet = scaledJet(heights[v], system.solve(), scale)
+	c := system.solve()
+	setScaled(jet, heights[v], &c, scale)
 	return undamped || data == 0
 }
 
-func scaledJet(z float64, c [5]float64, scale float64) bezier.Jet {
+func setScaled(jet *bezier.Jet, z float64, c *[5]float64, scale float64) {
 	square := scale * scale
-	return bezier.Jet{Z: z, DX: c[0] * scale, DY: c[1] * scale, DXX: 2 * c[2] * square, DXY: c[3] * square, DYY: 2 * c[4] * square}
+	jet.Z, jet.DX, jet.DY, jet.DXX, jet.DXY, jet.DYY = z, c[0]*scale, c[1]*scale, 2*c[2]*square, c[3]*square, 2*c[4]*square
 }
 
 func (s *normalEquations) add(d geom.Point, rise float64, degree int) {

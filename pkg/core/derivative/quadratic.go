@@ -25,7 +25,7 @@ func estimateQuadratics(stars *mesh.Stars, heights []float64, wanted []int32, je
 				weak = append(weak, v)
 				continue
 			}
-			jets[v] = scaledJet(heights[v], fit.Coefficients, fit.Scale)
+			setScaled(&jets[v], heights[v], &fit.Coefficients, fit.Scale)
 			if limit {
 				limitJet(&jets[v], fit.Heights, fit.Tangents)
 			}

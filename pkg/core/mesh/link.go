@@ -92,17 +92,18 @@ func (t *Triangulation) Keep(keep func(face int32) bool) []int32 {
 			kept++
 		}
 	}
-	for f, face := range t.Faces {
-		if renumbered[f] < 0 {
-			continue
+	moved := func(e Edge) Edge {
+		if e == NoEdge {
+			return e
 		}
-		for side, twin := range face.Twins {
-			face.Twins[side] = NoEdge
-			if twin != NoEdge && renumbered[twin.Face()] >= 0 {
-				face.Twins[side] = EdgeOf(renumbered[twin.Face()], twin.Side())
-			}
+		return max(Edge(renumbered[e>>2])<<2|e&3, NoEdge)
+	}
+	for f, place := range renumbered {
+		if place >= 0 {
+			from, to := &t.Faces[f], &t.Faces[place]
+			to.Corners = from.Corners
+			to.Twins[0], to.Twins[1], to.Twins[2] = moved(from.Twins[0]), moved(from.Twins[1]), moved(from.Twins[2])
 		}
-		t.Faces[renumbered[f]] = face
 	}
 	t.Faces = t.Faces[:kept]
 	return renumbered

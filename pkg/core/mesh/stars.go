@@ -46,13 +46,14 @@ func (s *Stars) Reset(t *Triangulation) {
 		s.start[v] = int32(NoEdge)
 	}
 	var open []Edge
+	points, start, spare := t.Points, s.start, int32(len(t.Points))
 	for f := range t.Faces {
 		face, e := &t.Faces[f], int32(f)<<2
 		u, v, w := face.Corners[0], face.Corners[1], face.Corners[2]
-		vu, wv, uw := less(t.Points[v], t.Points[u]), less(t.Points[w], t.Points[v]), less(t.Points[u], t.Points[w])
-		s.start[u] = max(s.start[u], e|(vu&uw-1))
-		s.start[v] = max(s.start[v], (e+1)|(wv&vu-1))
-		s.start[w] = max(s.start[w], (e+2)|(uw&wv-1))
+		vu, wv, uw := less(points[v], points[u]), less(points[w], points[v]), less(points[u], points[w])
+		// At most one corner is such. If none is, the spare place at the end takes the write.
+		second, third := wv&vu, uw&wv
+		start[u&-(vu&uw)|v&-second|w&-third|spare&((vu&uw|second|third)-1)] = e + second + 2*third
 		if face.Twins[0]|face.Twins[1]|face.Twins[2] < 0 {
 			for side, twin := range face.Twins {
 				if twin == NoEdge {
@@ -116,13 +117,13 @@ func (s *Stars) addOpenFan(e Edge) {
 }
 
 func (s *Stars) addClosedFan(first Edge) {
-	faces, neighbours, spokes := s.Faces, s.neighbours, s.spokes
-	for e := first; ; {
+	faces, neighbours, spokes := s.Faces, s.neighbours[:cap(s.neighbours)], s.spokes[:cap(s.spokes)]
+	for e, n := first, len(s.neighbours); ; n++ {
 		face := &faces[e>>2]
-		neighbours, spokes = append(neighbours, face.Corners[e.Next()&3]), append(spokes, e)
+		neighbours[n], spokes[n] = face.Corners[e.Next()&3], e
 		e = face.Twins[e.Prev()&3]
 		if e == first {
-			s.neighbours, s.spokes = s.neighbours[:len(neighbours)], s.spokes[:len(spokes)]
+			s.neighbours, s.spokes = s.neighbours[:n+1], s.spokes[:n+1]
 			return
 		}
 	}

@@ -121,6 +121,11 @@ func Conflicts(a, b, c, d geom.Point) bool {
 
 // Meets reports whether a counter-clockwise triangle shares a point with r.
 func Meets(triangle [3]geom.Point, r geom.Rect) bool {
+	a, b, c := &triangle[0], &triangle[1], &triangle[2]
+	if a.X < r.Min.X && b.X < r.Min.X && c.X < r.Min.X || a.X > r.Max.X && b.X > r.Max.X && c.X > r.Max.X ||
+		a.Y < r.Min.Y && b.Y < r.Min.Y && c.Y < r.Min.Y || a.Y > r.Max.Y && b.Y > r.Max.Y && c.Y > r.Max.Y {
+		return false
+	}
 	r = r.Intersect(geom.Bounds(triangle[:]...))
 	if r.Empty() {
 		return false
