@@ -60,7 +60,9 @@ func TestEveryOrderOfMessages(t *testing.T) {
 func spoil(m protoreflect.Message, try func(field string)) {
 	for i, fields := 0, m.Descriptor().Fields(); i < fields.Len(); i++ {
 		field := fields.Get(i)
-		if field.Kind() == protoreflect.MessageKind {
+		if field.Kind() == protoreflect.MessageKind && field.IsList() {
+			spoil(m.Mutable(field).List().AppendMutable().Message(), try)
+		} else if field.Kind() == protoreflect.MessageKind {
 			spoil(m.Mutable(field).Message(), try)
 		}
 		for _, value := range map[protoreflect.Kind][]any{
