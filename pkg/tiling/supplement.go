@@ -32,7 +32,10 @@ func (t *Triangulator) Fork(base *Triangulator, s Supplement) {
 	}
 }
 
-func copyInto[T any](to, from []T) []T { return append(slices.Grow(to[:0], cap(from)), from...) }
+// copyInto leaves room for the points still to come.
+func copyInto[T any](to, from []T) []T {
+	return append(slices.Grow(to[:0], len(from)+len(from)/16), from...)
+}
 
 func (t *Triangulator) takeConflict(f int32, anchor geom.Point) []float64 {
 	if t.supplement == nil {

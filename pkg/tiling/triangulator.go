@@ -25,10 +25,10 @@ type Triangulator struct {
 	loader   loader
 	// proved marks the faces known to be in the whole triangulation. No insertion touches them.
 	proved []bool
-	// near marks the vertices whose stars are wanted.
-	near     []bool
-	unproved []int32
-	faces    []int32
+	// near marks the vertices whose stars are wanted, and earlier those from which it was last made.
+	near, earlier []bool
+	unproved      []int32
+	faces         []int32
 	// supplement, if not nil, gives the points in place of the loader.
 	supplement Supplement
 }
@@ -63,7 +63,7 @@ func (t *Triangulator) LoadAround(index *Index, r geom.Rect, radius int) error {
 		return err
 	}
 	t.delaunay.InsertRange(int32(len(hull)), int32(len(t.Heights)))
-	t.proveSmallCircles()
+	t.proveLoaded(int32(len(hull)))
 	return nil
 }
 
@@ -78,27 +78,31 @@ func (t *Triangulator) add(records []float64) {
 	t.delaunay.Points, t.Heights = points, heights
 }
 
-// proveSmallCircles proves, in one quick pass, nearly all faces of the loaded rectangle.
-func (t *Triangulator) proveSmallCircles() {
-	points, faces, whole := t.delaunay.Points, t.delaunay.Faces, t.loader.whole
-	t.proved, t.unproved = slices.Grow(t.proved[:0], cap(faces))[:len(faces)], t.unproved[:0]
-	for f := range faces {
-		c := &faces[f].Corners
-		a := points[c[0]]
-		reach := lesser(lesser(a.X-whole.Min.X, whole.Max.X-a.X), lesser(a.Y-whole.Min.Y, whole.Max.Y-a.Y))
-		t.proved[f] = reach > 0 && nearCorner(a, points[c[1]], points[c[2]], reach*reach)
-		if !t.proved[f] {
-			t.unproved = append(t.unproved, int32(f))
+// proveLoaded proves nearly all faces of the loaded rectangle without looking at them. The faces whose circles hold
+// a point are connected, and one of them holds the point itself. If that is not loaded, this face has one of the
+// hull's corners, which are the first vertices. So doubt spreads from those, as far as circles leave the rectangle.
+func (t *Triangulator) proveLoaded(corners int32) {
+	faces := t.delaunay.Faces
+	proved, unproved := slices.Grow(t.proved[:0], len(faces))[:len(faces)], t.unproved[:0]
+	doubt := func(f int32) {
+		if disk := newCircle(t.delaunay.Vertices(f)); !disk.within(t.loader.whole) {
+			proved[f], unproved = false, append(unproved, f)
 		}
 	}
-}
-
-// lesser is min without its care for NaN and −0.
-func lesser(a, b float64) float64 {
-	if a < b {
-		return a
+	for f := range faces {
+		proved[f] = true
+		if c := &faces[f].Corners; min(c[0], c[1], c[2]) < corners {
+			doubt(int32(f))
+		}
 	}
-	return b
+	for next := 0; next < len(unproved); next++ {
+		for _, twin := range &faces[unproved[next]].Twins {
+			if twin != mesh.NoEdge && proved[twin.Face()] {
+				doubt(twin.Face())
+			}
+		}
+	}
+	t.proved, t.unproved = proved, unproved
 }
 
 // Triangulate starts anew and returns the faces that meet r. They, and star^radius of their
@@ -154,29 +158,34 @@ func (t *Triangulator) Prove(ctx context.Context, r geom.Rect, radius int) ([]in
 // listFaces lists the faces that meet r, and marks their vertices as near.
 func (t *Triangulator) listFaces(r geom.Rect) {
 	m := t.Mesh()
-	t.near = slices.Grow(t.near[:0], cap(m.Points))[:len(m.Points)]
-	clear(t.near)
-	t.faces = slices.Grow(t.faces[:0], cap(m.Faces))
-	for f := range m.Faces {
+	near, listed := slices.Grow(t.near[:0], len(m.Points))[:len(m.Points)], slices.Grow(t.faces[:0], len(m.Faces))
+	inside := slices.Grow(t.earlier[:0], len(m.Points))[:len(m.Points)]
+	for v, p := range m.Points {
+		inside[v] = r.Contains(p)
+	}
+	clear(near)
+	for f, proved := range t.proved {
 		c := &m.Faces[f].Corners
-		if t.proved[f] && (r.Contains(m.Points[c[0]]) || predicate.Meets(m.Vertices(int32(f)), r)) {
-			t.faces = append(t.faces, int32(f))
-			t.near[c[0]], t.near[c[1]], t.near[c[2]] = true, true, true
+		if proved && (inside[c[0]] || predicate.Meets(m.Vertices(int32(f)), r)) {
+			listed = append(listed, int32(f))
+			near[c[0]], near[c[1]], near[c[2]] = true, true, true
 		}
 	}
+	t.near, t.earlier, t.faces = near, inside, listed
 }
 
 // widenNear adds the neighbours of the near vertices.
 func (t *Triangulator) widenNear() {
 	m := t.Mesh()
-	was := make([]bool, len(m.Points))
-	copy(was, t.near)
-	t.near = append(t.near, was[len(t.near):]...)
-	for f := range m.Faces {
-		if c := &m.Faces[f].Corners; t.proved[f] && (was[c[0]] || was[c[1]] || was[c[2]]) {
-			t.near[c[0]], t.near[c[1]], t.near[c[2]] = true, true, true
+	near := append(t.near, make([]bool, len(m.Points)-len(t.near))...)
+	was := append(t.earlier[:0], near...)
+	for f, proved := range t.proved {
+		c := &m.Faces[f].Corners
+		if proved && (was[c[0]] != was[c[1]] || was[c[1]] != was[c[2]]) {
+			near[c[0]], near[c[1]], near[c[2]] = true, true, true
 		}
 	}
+	t.near, t.earlier = near, was
 }
 
 // proveWanted goes on until every face that is wanted is proved. A face that fails is replaced

@@ -43,7 +43,9 @@ type Mesher struct {
 	survey       *Survey
 
 	// sites has those vertices of data that have been looked at.
-	sites []*site
+	sites       []*site
+	siteMemory  arena[site]
+	spokeMemory arena[spoke]
 	// verdicts has, for faces of data, whether an added point may remove them.
 	verdicts []verdict
 	// doubtful marks the vertices that Filled began with and whose faces may change.
@@ -65,20 +67,27 @@ type origin struct {
 
 // scratch is memory that lasts for one step.
 type scratch struct {
-	// Sites that have this stamp have been met in the current walk of its kind.
-	searchStamp, nearbyStamp int32
-	queue, nearby            []*site
-	ring, cavity, pending    []mesh.Edge
-	thin                     []int32
-	shares                   []share
-	polygons                 [2][]geom.Point
-	record                   [3]float64
+	// Sites that have this stamp have been met in the current search.
+	searchStamp int32
+	queue       []*site
+	// met has, for each vertex of data, the number of the last walk that reached it.
+	met                   []int32
+	walk                  int32
+	nearby                []geom.Point3
+	ring, cavity, pending []mesh.Edge
+	thin                  []int32
+	shares                []share
+	polygons              [2][]geom.Point
+	record                [3]float64
 }
 
 // Load starts anew, for calls of Filled's Locate and Across; see tiling.Triangulator.LoadAround.
 func (m *Mesher) Load(s *Survey, r geom.Rect, radius int) error {
 	clear(m.sites)
-	m.survey, m.sites, m.verdicts, m.later, m.err, m.searchStamp, m.nearbyStamp = s, m.sites[:0], m.verdicts[:0], m.later[:0], nil, 0, 0
+	m.survey, m.sites, m.verdicts, m.later, m.met = s, m.sites[:0], m.verdicts[:0], m.later[:0], m.met[:0]
+	m.err, m.searchStamp, m.walk = nil, 0, 0
+	m.siteMemory.reset()
+	m.spokeMemory.reset()
 	if err := m.data.LoadAround(s.Index, r, radius); err != nil {
 		return err
 	}
@@ -91,7 +100,7 @@ func (m *Mesher) Load(s *Survey, r geom.Rect, radius int) error {
 // Triangulate is that of tiling.Triangulator, for Filled. Its mesh may hold faces that are Void.
 func (m *Mesher) Triangulate(ctx context.Context, s *Survey, r geom.Rect, radius int) ([]int32, error) {
 	// Whether a face stays depends on the stars of its corners, and those are best proved by the quick pass.
-	if err := m.Load(s, r, radius+2); err != nil {
+	if err := m.Load(s, r, radius+1); err != nil {
 		return nil, err
 	}
 	return m.Filled.Prove(ctx, r, radius)
@@ -100,19 +109,23 @@ func (m *Mesher) Triangulate(ctx context.Context, s *Survey, r geom.Rect, radius
 // markDoubtful clears, in one quick pass, nearly all vertices of the loaded rectangle of being on a rim.
 func (m *Mesher) markDoubtful() {
 	data := m.data.Mesh()
-	m.doubtful, m.thin = slices.Grow(m.doubtful[:0], cap(data.Points))[:len(data.Points)], m.thin[:0]
+	m.doubtful = slices.Grow(m.doubtful[:0], len(data.Points))[:len(data.Points)]
 	clear(m.doubtful)
 	mark := func(f int32) {
 		c := &data.Faces[f].Corners
 		m.doubtful[c[0]], m.doubtful[c[1]], m.doubtful[c[2]] = true, true, true
 	}
-	for f := range int32(len(data.Faces)) {
-		if c := &data.Faces[f].Corners; !m.data.Proved(f) {
-			mark(f)
-		} else if mayBeThin(data.Points[c[0]], data.Points[c[1]], data.Points[c[2]]) {
-			m.thin = append(m.thin, f)
+	thin, points, faces, n := slices.Grow(m.thin[:0], len(data.Faces))[:len(data.Faces)], data.Points, data.Faces, 0
+	for f := range faces {
+		c := &faces[f].Corners
+		if !m.data.Proved(int32(f)) {
+			mark(int32(f))
+			continue
 		}
+		thin[n] = int32(f)
+		n += mayBeThin(points[c[1]].Sub(points[c[0]]), points[c[2]].Sub(points[c[0]]))
 	}
+	m.thin = thin[:n]
 	for _, f := range m.thin {
 		if m.wide(f) {
 			mark(f)

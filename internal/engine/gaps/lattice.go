@@ -28,7 +28,7 @@ func (m *Mesher) offers(s *site) []offer {
 		return s.offers
 	}
 	s.offered = true
-	spacing, hull := m.spacing(s), m.survey.Hull
+	spacing, hull := m.spacingAt(s), m.survey.Hull
 	if math.IsInf(spacing, 0) {
 		return nil
 	}

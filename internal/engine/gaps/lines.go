@@ -58,8 +58,8 @@ func (m *Mesher) slopeToward(s *site, q geom.Point) *slope {
 	}
 	i := s.sectorOf(q)
 	if own, next := &s.sectors[i], &s.sectors[(i+1)%len(s.sectors)]; own.slope == nil {
-		own.slope = m.fitSlope(s, slices.DeleteFunc(m.around(s), func(other *site) bool {
-			p := other.place
+		own.slope = m.fitSlope(s, slices.DeleteFunc(m.around(s), func(other geom.Point3) bool {
+			p := other.XY()
 			return p != own.end && p != next.end && (s.sectorOf(p) != i || lines.Creases.Blocks(planar.Segment{s.place, p}))
 		}))
 	}

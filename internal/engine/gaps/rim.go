@@ -15,11 +15,12 @@ const (
 	clearance = 1.25
 )
 
-// mayBeThin is a quick test that every wide face passes. The radius is |ab|·|bc|·|ca| over twice the cross product.
-func mayBeThin(a, b, c geom.Point) bool {
-	s, t, u := b.Sub(a), c.Sub(a), c.Sub(b)
-	ss, tt, uu, cross := s.Dot(s), t.Dot(t), u.Dot(u), s.Cross(t)
-	return max(ss*tt, tt*uu, uu*ss) >= 0.999*4*thinness*thinness*cross*cross
+// mayBeThin is a quick test, with no branch, that gives 1 for every wide face. It takes two sides from one corner.
+// The radius is the product of the three sides over twice the cross product.
+func mayBeThin(s, t geom.Point) int {
+	ss, tt, cross := s.X*s.X+s.Y*s.Y, t.X*t.X+t.Y*t.Y, s.X*t.Y-s.Y*t.X
+	uu, least := (s.X-t.X)*(s.X-t.X)+(s.Y-t.Y)*(s.Y-t.Y), 0.999*4*thinness*thinness*cross*cross
+	return int(^(math.Float64bits(ss*tt-least) & math.Float64bits(tt*uu-least) & math.Float64bits(uu*ss-least)) >> 63)
 }
 
 // wide reports whether a proved face of the survey's own triangulation spans a gap.
@@ -27,7 +28,7 @@ func (m *Mesher) wide(face int32) bool {
 	data := m.data.Mesh()
 	e := data.First(face)
 	a, b, c := data.Points[data.From(e)], data.Points[data.To(e)], data.Points[data.From(e.Prev())]
-	if !mayBeThin(a, b, c) {
+	if mayBeThin(b.Sub(a), c.Sub(a)) == 0 {
 		return false
 	}
 	ab, bc, ca := squared(b.Sub(a)), squared(c.Sub(b)), squared(a.Sub(c))
@@ -39,7 +40,7 @@ func (m *Mesher) wide(face int32) bool {
 	area := predicate.Area(a, b, c)
 	radius := math.Sqrt(ab) * math.Sqrt(bc) * math.Sqrt(ca) / (2 * area)
 	near := radius / thinness
-	return m.twoEdgesWithin(e, near) && m.twoEdgesWithin(e.Next(), near) && clearance*m.spacing(m.site(e)) <= radius && !m.fixed(face)
+	return m.twoEdgesWithin(e, near) && m.twoEdgesWithin(e.Next(), near) && clearance*m.spacing(e) <= radius && !m.fixed(face)
 }
 
 func squared(v geom.Point) float64 { return v.Dot(v) }

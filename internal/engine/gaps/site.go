@@ -1,7 +1,6 @@
 package gaps
 
 import (
-	"math"
 	"slices"
 
 	"github.com/splined/splined/pkg/core/geom"
@@ -13,6 +12,8 @@ import (
 type site struct {
 	place  geom.Point
 	height float64
+	// edge leaves it, in a proved face.
+	edge mesh.Edge
 	// spokes lead to the neighbours, counter-clockwise from one that the coordinates decide.
 	spokes []spoke
 	// open says that the site is on the hull, so that no face follows the last spoke.
@@ -21,11 +22,12 @@ type site struct {
 	placed bool
 
 	// The rest is worked out when it is first needed.
-	rimKnown, rim, offered   bool
-	offers                   []offer
-	slope                    *slope
-	sectors                  []sector
-	searchStamp, nearbyStamp int32
+	rimKnown, rim, offered bool
+	offers                 []offer
+	slope                  *slope
+	sectors                []sector
+	spacing                float64
+	searchStamp            int32
 }
 
 // spoke is an edge of a star. The two sites' Voronoi cells meet in offset/2 + t·left(offset), low ≤ t ≤ high.
@@ -92,8 +94,11 @@ func (m *Mesher) site(e mesh.Edge) *site {
 func (m *Mesher) newSite(e mesh.Edge) *site {
 	ring, open := m.star(e)
 	data, n := m.data.Mesh(), len(ring)
-	s := &site{place: data.Points[data.From(e)], height: m.data.Heights[data.From(e)], spokes: make([]spoke, n), open: open}
-	s.placed = int(data.From(e)) < m.forked
+	s, v := &m.siteMemory.take(1)[0], data.From(e)
+	*s = site{place: data.Points[v], height: m.data.Heights[v], edge: e, spokes: m.spokeMemory.take(n), open: open, placed: int(v) < m.forked}
+	if int(v) < len(m.doubtful) && !m.doubtful[v] {
+		s.rimKnown = true
+	}
 	neighbour := func(i int) geom.Point { return data.Points[data.From(ring[i%n])] }
 	first := 0
 	for i := 1; i < n && !open; i++ {
@@ -164,42 +169,4 @@ func (s *site) owns(offset geom.Point) bool {
 		}
 	}
 	return true
-}
-
-// spacing is a part of the distance to the site's sixth neighbour: about 1 for one point in each unit of area.
-func (m *Mesher) spacing(s *site) float64 {
-	const rank, part = 6, 0.67
-	m.nearbyStamp++
-	s.nearbyStamp = m.nearbyStamp
-	type reached struct {
-		edge    mesh.Edge
-		squared float64
-	}
-	var memory [48]reached
-	front, data, last := memory[:0], m.data.Mesh(), s
-	// The next nearest site is a neighbour of one that is nearer.
-	for found := 1; ; found++ {
-		for i := range last.spokes {
-			e := last.spokes[i].edge
-			if v := int(data.From(e)); v >= len(m.sites) || m.sites[v] == nil || m.sites[v].nearbyStamp != m.nearbyStamp {
-				d := data.Points[v].Sub(s.place)
-				front = append(front, reached{e, d.Dot(d)})
-			}
-		}
-		if len(front) == 0 {
-			return math.Inf(1)
-		}
-		nearest := front[0]
-		for _, r := range front {
-			if r.squared < nearest.squared {
-				nearest = r
-			}
-		}
-		if found == rank {
-			return part * math.Sqrt(nearest.squared)
-		}
-		front = slices.DeleteFunc(front, func(r reached) bool { return data.From(r.edge) == data.From(nearest.edge) })
-		last = m.site(nearest.edge)
-		last.nearbyStamp = m.nearbyStamp
-	}
 }

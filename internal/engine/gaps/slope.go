@@ -40,32 +40,16 @@ const (
 	ridge = 0.01
 )
 
-// around lists the sites in star² of s, in an order that their places decide.
-func (m *Mesher) around(s *site) []*site {
-	m.nearbyStamp++
-	s.nearbyStamp, m.nearby = m.nearbyStamp, append(m.nearby[:0], s)
-	for ring, done := 0, 0; ring < 2; ring++ {
-		for end := len(m.nearby); done < end; done++ {
-			for _, k := range m.nearby[done].spokes {
-				if next := m.site(k.edge); next.nearbyStamp != m.nearbyStamp {
-					next.nearbyStamp, m.nearby = m.nearbyStamp, append(m.nearby, next)
-				}
-			}
-		}
-	}
-	return m.nearby[1:]
-}
-
-func (m *Mesher) fitSlope(s *site, others []*site) *slope {
-	fit, spacing := new(slope), m.spacing(s)
+func (m *Mesher) fitSlope(s *site, others []geom.Point3) *slope {
+	fit, spacing := new(slope), m.spacingAt(s)
 	unit := 1 / (width * spacing)
 	var sums normalEquations
 	total := 0.0
 	for _, other := range others {
-		d := other.place.Sub(s.place).Scale(unit)
+		d := other.XY().Sub(s.place).Scale(unit)
 		near := 1 / (d.Dot(d) + 1)
 		total += float64(near * near)
-		sums.add([6]float64{d.X, d.Y, d.X * d.X, d.X * d.Y, d.Y * d.Y, other.height - s.height}, near*near)
+		sums.add([6]float64{d.X, d.Y, d.X * d.X, d.X * d.Y, d.Y * d.Y, other.Z - s.height}, near*near)
 	}
 	c, offPlane, left := sums.solve(0)
 	if left > 1e-12*sums[5][5] {

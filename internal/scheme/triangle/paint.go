@@ -83,7 +83,7 @@ func (p *painter) start(t *Tile, c *tile.Canvas) {
 	reach := geom.Bounds(t.mesh.Points...).Union(g.Centres(c.Window)).Extend(g.Origin)
 	p.slack = 1e-14 * (reach.Min.Norm() + reach.Max.Norm()) * (p.toColumn.Norm() + p.toRow.Norm())
 
-	p.cells = slices.Grow(p.cells[:0], cap(t.mesh.Points))[:len(t.mesh.Points)]
+	p.cells = slices.Grow(p.cells[:0], len(t.mesh.Points))[:len(t.mesh.Points)]
 	columns, rows := float64(c.Window.Columns), float64(c.Window.Rows)
 	for v, point := range t.mesh.Points {
 		at := p.inCells(point)

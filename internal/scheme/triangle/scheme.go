@@ -105,7 +105,7 @@ func (Scheme) Fitter(_ context.Context, job *scheme.Job, plan *scheme.Plan) (sch
 }
 
 func (w *workspace) startJets(tin *scheme.TIN) {
-	w.jets = slices.Grow(w.jets[:0], cap(tin.Heights))[:len(tin.Heights)]
+	w.jets = slices.Grow(w.jets[:0], len(tin.Heights))[:len(tin.Heights)]
 	for v, z := range tin.Heights {
 		w.jets[v] = bezier.Jet{Z: z}
 	}
@@ -125,13 +125,13 @@ func jetField(jet *bezier.Jet, i int) *float64 {
 
 // verticesOf lists the vertices of the tile's faces, in rising order.
 func (w *workspace) verticesOf(tin *scheme.TIN) []int32 {
-	w.used = slices.Grow(w.used[:0], cap(tin.Heights))[:len(tin.Heights)]
+	w.used = slices.Grow(w.used[:0], len(tin.Heights))[:len(tin.Heights)]
 	clear(w.used)
 	for _, f := range tin.Faces {
 		c := &tin.Mesh.Faces[f].Corners
 		w.used[c[0]], w.used[c[1]], w.used[c[2]] = true, true, true
 	}
-	w.wanted = slices.Grow(w.wanted[:0], cap(tin.Heights))
+	w.wanted = slices.Grow(w.wanted[:0], len(tin.Heights))
 	for v, used := range w.used {
 		if used {
 			w.wanted = append(w.wanted, int32(v))

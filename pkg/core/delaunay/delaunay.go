@@ -74,7 +74,7 @@ func (t *Incremental) Reset(points []geom.Point, hull []int32) error {
 	if len(hull) < 3 {
 		return ErrNoArea
 	}
-	t.Points, t.Faces, t.last = points, slices.Grow(t.Faces[:0], 2*cap(points)), 0
+	t.Points, t.Faces, t.last = points, slices.Grow(t.Faces[:0], 2*len(points)+len(points)/8), 0
 
 	// Corners go in by halving gaps, each as an ear on the edge that spans it.
 	n, gap := len(hull), 1<<(bits.Len(uint(len(hull)-1))-1)

@@ -19,11 +19,23 @@ func Plane() Rect {
 
 // Bounds returns the smallest rectangle around the points.
 func Bounds(points ...Point) Rect {
-	r := EmptyRect()
+	// Unlike a Rect's, these stay in registers.
+	west, south, east, north := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(-1)
 	for _, p := range points {
-		r = r.Extend(p)
+		if p.X < west {
+			west = p.X
+		}
+		if p.X > east {
+			east = p.X
+		}
+		if p.Y < south {
+			south = p.Y
+		}
+		if p.Y > north {
+			north = p.Y
+		}
 	}
-	return r
+	return Rect{Point{west, south}, Point{east, north}}
 }
 
 // Empty reports whether r holds no point.
