@@ -255,6 +255,23 @@ func TestHeightsOfLines(t *testing.T) {
 	}
 }
 
+func TestAStepBetweenLinesThrowsUpNoSpike(t *testing.T) {
+	points := surveyOf("grid", 21*21, func(_, _ float64) float64 { return 10 })
+	for _, kind := range []pb.LineKind{hard, soft} {
+		for _, overshoot := range []float64{1e-5, 0.001, 0.1} {
+			l := fitLines(t, nil, points, polylines(kind, path(11, 57, 11, 91, 57, 11), path(47, 11, 10, 47, 57+overshoot, 10)))
+			for _, p := range testkit.Layout("uniform", 400, 5) {
+				l.has(41+12*p.X, 51+12*p.Y, 10.5, 0.75)
+			}
+		}
+	}
+}
+
+func TestWatersThatMeetAreReported(t *testing.T) {
+	l := fitLines(t, nil, surveyOf("grid", 21*21, hillside), enginetest.Lines(water, polygon(diamond(30, 50, 20, 9)), polygon(diamond(70, 50, 20, 8))))
+	l.warns("with different heights meet at 500050,5000050")
+}
+
 func TestWater(t *testing.T) {
 	plane := func(x, y float64) float64 { return 100 + 0.1*x }
 	points := surveyOf("grid", 41*41, plane)

@@ -22,6 +22,8 @@ type claim struct {
 type disagreement struct {
 	at        geom.Point3
 	low, high float64
+	// shores says that two bodies of water do.
+	shores bool
 }
 
 // settleHeights returns the height of each vertex: NaN where neither the lines nor the survey have one.
@@ -47,11 +49,11 @@ func (b *builder) settleHeights(ctx context.Context, graph *planar.Graph) ([]flo
 	var places []geom.Point
 	var disagreements []disagreement
 	for v, p := range graph.Points {
-		z, low, high := agree(claims[start:ends[v]])
+		z, low, high, shores := agree(claims[start:ends[v]])
 		if math.IsNaN(z) && start < ends[v] {
 			draped, places = append(draped, v), append(places, p)
 		} else if high-low > 1e-6+1e-9*math.Abs(z) {
-			disagreements = append(disagreements, disagreement{geom.Point3{X: p.X, Y: p.Y, Z: z}, low, high})
+			disagreements = append(disagreements, disagreement{geom.Point3{X: p.X, Y: p.Y, Z: z}, low, high, shores})
 		}
 		heights[v], start = z, ends[v]
 	}
@@ -65,10 +67,10 @@ func (b *builder) settleHeights(ctx context.Context, graph *planar.Graph) ([]flo
 
 // agree returns the mean of the different heights, so that a line counts once however often it was
 // sent. Water must stay level, so where there is a shore only its heights count.
-func agree(claims []claim) (z, low, high float64) {
+func agree(claims []claim) (z, low, high float64, shores bool) {
 	claims = slices.DeleteFunc(claims, func(c claim) bool { return math.IsNaN(c.z) })
 	if len(claims) == 0 {
-		return math.NaN(), 0, 0
+		return math.NaN(), 0, 0, false
 	}
 	slices.SortFunc(claims, func(a, b claim) int { return cmp.Compare(a.z, b.z) })
 	low, high = claims[0].z, claims[len(claims)-1].z
@@ -79,7 +81,7 @@ func agree(claims []claim) (z, low, high float64) {
 	for _, c := range claims {
 		z += c.z - claims[0].z
 	}
-	return claims[0].z + z/float64(len(claims)), low, high
+	return claims[0].z + z/float64(len(claims)), low, high, claims[0].shore && len(claims) > 1
 }
 
 // report names the places of the largest disagreements.
@@ -93,6 +95,9 @@ func (b *builder) report(all []disagreement) {
 	}
 	if len(all) > most {
 		b.warnf("lines disagree in height, by no more than that, at %d other places", len(all)-most)
+	}
+	if i := slices.IndexFunc(all, func(d disagreement) bool { return d.shores }); i >= 0 {
+		b.warnf("polygons of `water` with different heights meet at %.12g,%.12g, and so neither is level; leave a strip of land between them, or give them one height", all[i].at.X, all[i].at.Y)
 	}
 	b.summary.Disagreements = int64(len(all))
 }

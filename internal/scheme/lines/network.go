@@ -45,6 +45,8 @@ type Input struct {
 	Breaklines, SoftLines, Water []source.Feature
 	// Survey is the terrain without lines.
 	Survey scheme.Terrain
+	// Depths says that z grows downward.
+	Depths bool
 	Memory int64
 	Each   func(ctx context.Context, n int, work func(ctx context.Context, i int) error) error
 }

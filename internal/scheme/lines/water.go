@@ -89,6 +89,9 @@ func (b *builder) estimateLevels(ctx context.Context, bodies []body) error {
 			ground, w.Level = ground[w.end-w.first:], math.NaN()
 			if len(shore) > 0 {
 				slices.Sort(shore)
+				if b.Depths {
+					slices.Reverse(shore)
+				}
 				w.Level = shore[int(shoreQuantile*float64(len(shore)))]
 			}
 		}

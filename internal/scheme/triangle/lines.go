@@ -2,6 +2,7 @@ package triangle
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/pkg/core/bezier"
@@ -14,28 +15,50 @@ import (
 // the surface then holds it with no help from straighten.
 func followLines(stars *mesh.Stars, marks []uint8, wanted []int32, jets []bezier.Jet) {
 	for _, v := range wanted {
-		// The unit vectors along the first two pieces at v, the second reversed, add up to along.
-		var along geom.Point
-		rise, pieces, spokes := 0.0, 0, stars.Spokes(v)
-		for i, e := range spokes {
-			if e == mesh.NoEdge {
-				e = spokes[i-1].Prev()
-			}
-			if marks[e] == 0 {
-				continue
-			}
-			u := stars.Neighbours(v)[i]
-			offset := stars.Points[u].Sub(stars.Points[v])
-			scale := float64(1-2*pieces) / offset.Norm()
-			along, rise = along.Add(offset.Scale(scale)), rise+float64(scale*(jets[u].Z-jets[v].Z))
-			pieces++
-		}
-		// A junction, or a corner sharper than 60°, has no one direction.
-		if squared := along.Dot(along); pieces <= 2 && squared > 0.99 {
-			change := along.Scale((rise - jets[v].Gradient().Dot(along)) / squared)
+		if along, slope, found := slopeAlong(stars, marks, v, jets); found && bearable(stars, v, jets, along.Scale(slope)) {
+			change := along.Scale(slope - jets[v].Gradient().Dot(along))
 			jets[v].DX, jets[v].DY = jets[v].DX+change.X, jets[v].DY+change.Y
 		}
 	}
+}
+
+// slopeAlong returns the direction of the line at v, and its slope that way.
+func slopeAlong(stars *mesh.Stars, marks []uint8, v int32, jets []bezier.Jet) (along geom.Point, slope float64, found bool) {
+	// A piece shorter than this part of the vertex's longest edge may have its slope from rounding.
+	const stub = 1e-4
+	pieces, spokes, longest := 0, stars.Spokes(v), 0.0
+	for i, e := range spokes {
+		if e == mesh.NoEdge {
+			e = spokes[i-1].Prev()
+		}
+		if marks[e] == 0 {
+			continue
+		}
+		for k := 0; k < len(spokes) && pieces == 0; k++ {
+			longest = max(longest, stars.Points[stars.Neighbours(v)[k]].Sub(stars.Points[v]).Norm())
+		}
+		// The unit vectors along the first two pieces, the second reversed, add up to along.
+		u := stars.Neighbours(v)[i]
+		if offset := stars.Points[u].Sub(stars.Points[v]); offset.Norm() > stub*longest {
+			scale := float64(1-2*pieces) / offset.Norm()
+			along, slope = along.Add(offset.Scale(scale)), slope+float64(scale*(jets[u].Z-jets[v].Z))
+			pieces++
+		}
+	}
+	// A junction, or a corner sharper than 60°, has no one direction.
+	length := along.Norm()
+	return along.Scale(1 / length), slope / length, pieces <= 2 && length > 0.995
+}
+
+// bearable reports whether a gradient keeps the control values around v within the range of its neighbours' heights.
+// That of a short piece between lines that disagree in height would throw up a spike.
+func bearable(stars *mesh.Stars, v int32, jets []bezier.Jet, gradient geom.Point) bool {
+	var low, high, swing float64
+	for _, u := range stars.Neighbours(v) {
+		low, high = min(low, jets[u].Z-jets[v].Z), max(high, jets[u].Z-jets[v].Z)
+		swing = max(swing, math.Abs(gradient.Dot(stars.Points[u].Sub(stars.Points[v]))))
+	}
+	return swing <= 3*(high-low)
 }
 
 // creases reports whether straighten can work on an element's nets.
