@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -118,6 +119,11 @@ class Surfaces(unittest.TestCase):
 
 
 class Interpolator(unittest.TestCase):
+    def test_a_pickled_copy_gives_the_same(self):
+        points = np.random.default_rng(3).random((200, 2)) * [1, 50]
+        first = splined.CloughTocher2DInterpolator(points, points[:, 0] ** 3, -7, rescale=True, scheme="linear")
+        np.testing.assert_array_equal(pickle.loads(pickle.dumps(first))(points * 1.1), first(points * 1.1))
+
     @unittest.skipUnless(SciPy, "needs SciPy")
     def test_shapes_and_values_are_scipys(self):
         points = np.concatenate([np.random.default_rng(3).random((200, 2)), [[0, 0], [0, 1], [1, 0], [1, 1]]]) * 0.7

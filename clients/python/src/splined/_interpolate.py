@@ -1,5 +1,6 @@
 """A stand-in for SciPy's interpolator."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ class CloughTocher2DInterpolator:
     ) -> None:
         self.points: Floats = _places(getattr(points, "points", points))
         self.values: NDArray[Any] = np.asarray(values)
-        self.fill_value = fill_value
+        self.fill_value, self._options = fill_value, options
         if self.points.ndim != 2 or self.values.shape[:1] != self.points.shape[:1]:
             raise ValueError("different number of values and points")
         self._offset = self.points.mean(axis=0) if rescale else None
@@ -52,6 +53,11 @@ class CloughTocher2DInterpolator:
         columns = np.ascontiguousarray(self.values, self._dtype).reshape(len(self.points), -1).view(np.float64)
         x, y = self._rescaled(self.points)
         self._surfaces = [fit(x, y, column, **options) for column in columns.T]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is fitted anew, since the surfaces live in this process's server."""
+        fitted = functools.partial(type(self), rescale=self._scale is not None, **self._options)
+        return fitted, (self.points, self.values, self.fill_value)
 
     def _rescaled(self, places: Floats) -> tuple[Floats, Floats]:
         if self._offset is not None and self._scale is not None:

@@ -70,6 +70,8 @@ class Server:
         """Makes any call as a stream of encoded messages each way, which is all the same on the wire."""
         if self._closed:
             raise Error("the connection to the server is closed")
+        if self._pid != os.getpid():
+            raise Error("a connection and its surfaces do not survive a fork: save the surface, and open it there")
         self._delete_abandoned()
         call = self._channel.stream_stream("/splined.v1.SplineService/" + method)(iter(requests), None, self._metadata)
         try:
