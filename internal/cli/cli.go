@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine"
 	"github.com/splined/splined/internal/protocol/version"
 	"github.com/splined/splined/internal/server/budget"
@@ -43,8 +44,9 @@ type app struct {
 	process *process
 	// parsed is set once the command line has been accepted.
 	parsed bool
-	// reprojects is set if vector files are to be moved into the survey's system.
+	// reprojects is set if vector files are to be moved into the survey's system, and origin is the one that the survey came in.
 	reprojects bool
+	origin     *pb.Crs
 
 	remote     remoteFlags
 	workers    int

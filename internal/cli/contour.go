@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/derive/contour"
+	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/format/picture"
 	"github.com/splined/splined/internal/format/vector"
 	"github.com/splined/splined/internal/protocol/wire"
@@ -136,6 +138,12 @@ func (a *app) gridWithContours(c *cobra.Command, r *gridRun, inputs []string) (*
 	}
 	if r.output.extension() != ".png" {
 		return nil, usagef("--contours is for a .png; 'splinectl contour' writes the lines themselves")
+	}
+	if render.OfPoints(r.spec.Layer) {
+		return nil, usagef("--contours does not go with --layer %s", wire.Name(r.spec.Layer))
+	}
+	if r.options.Thin != pb.Thin_THIN_UNSPECIFIED {
+		r.options.ThinCell = cmp.Or(r.options.ThinCell, r.spec.Cell)
 	}
 	s, err := a.openSurface(c, &r.surfaceFlags, inputs, r.output.path)
 	if err != nil {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -24,15 +25,14 @@ func (a *app) readFeatures(ctx context.Context, path, heightField string, system
 		own, why = &pb.Crs{Epsg: 4326, Geographic: true}, `, as is any GeoJSON with no "crs" whose numbers can be degrees`
 	}
 	features.CRS = system
-	if own == nil {
-		if a.reprojects {
-			a.notice(fmt.Sprintf("%s names no system, and is taken to be in %s already", infile.Name(path), crs.Name(system)))
-		}
-		return features, nil
+	survey := cmp.Or(a.origin, system)
+	if own == nil && a.reprojects {
+		a.notice(fmt.Sprintf("%s names no system, and is taken to be in %s", infile.Name(path), crs.Name(survey)))
 	}
+	own = cmp.Or(own, survey)
 	compared := own
-	if !crs.HasVertical(own) { // vector files seldom have one
-		compared = crs.WithHeightsOf(own, system)
+	if !crs.HasVertical(own) && own != survey { // vector files seldom have one
+		compared = crs.WithHeightsOf(own, survey)
 	}
 	difference := crs.Difference(system, compared)
 	if difference == "" {
@@ -41,7 +41,7 @@ func (a *app) readFeatures(ctx context.Context, path, heightField string, system
 	if !a.reprojects {
 		return nil, fmt.Errorf("the coordinate systems differ (%s): the survey is in %s, but %s is in %s%s", difference, crs.Name(system), infile.Name(path), crs.Name(own), why)
 	}
-	if err := a.moveFeatures(ctx, features, own); err != nil {
+	if err := a.moveFeatures(ctx, features, compared); err != nil {
 		return nil, fmt.Errorf("%s: %w", infile.Name(path), err)
 	}
 	return features, nil

@@ -120,8 +120,11 @@ func (a *app) openInput(ctx context.Context, paths []string, flags inputFlags, w
 		a.notice("--nodata has no effect on a TIN")
 	}
 	flags.Want, flags.Workers, flags.Memory, flags.Notice = want, a.cores(), a.spare(), a.notice
-	a.reprojects = a.reprojects || flags.ToCRS != nil
-	return input.Open(ctx, files, flags.Options)
+	set, err := input.Open(ctx, files, flags.Options)
+	if err == nil && flags.ToCRS != nil && !a.reprojects {
+		a.reprojects, a.origin = true, set.Origin()
+	}
+	return set, err
 }
 
 // distortion is the notice for what is measured in a system whose stretch is not undone, or "".

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/internal/scheme/catalog"
 )
@@ -36,6 +37,9 @@ func (a *app) narrow(ctx context.Context, j *job) error {
 	}
 	// The last column and row of the output may reach beyond its bounds.
 	wanted = wanted.Grow(max(spec.Cell, cells.ColumnStep.Norm(), cells.RowStep.Norm()))
+	if own := j.samples.Grid.Bounds(); crs.Wraps(j.header.Crs) && !own.Covers(wanted) && max(wanted.Min.X-own.Min.X, own.Max.X-wanted.Max.X) > 180 {
+		return nil // the window may name the raster's longitudes on another turn
+	}
 	if err := j.samples.Narrow(ctx, wanted, windowMargin); err != nil {
 		return err
 	}

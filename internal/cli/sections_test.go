@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/splined/splined/pkg/core/geom"
 )
 
 // sheets writes 16 LAS files of 17,000 points, not in order. Their headers are told the bounds by claim.
@@ -28,6 +30,15 @@ func (s shell) sheets(class func(sheet, point int) int, claim func(sheet int, ma
 		names += " " + name
 	}
 	return names
+}
+
+func TestATurnedRasterWaitsForItsLastRow(t *testing.T) {
+	s := newShell(t)
+	turned := geom.Grid{Columns: 400, Rows: 400, ColumnStep: geom.Point{X: 0.8, Y: 0.6}, RowStep: geom.Point{X: 0.6, Y: -0.8}}
+	s.writeRaster("in.tif", "", turned, func(x, y float64) float64 { return x + y })
+	s.run("grid in.tif -o want.tif --cell 2 --scheme linear")
+	s.run("grid in.tif -o got.tif --cell 2 --scheme linear --memory 1MiB")
+	s.same("want.tif", "got.tif")
 }
 
 func TestLASHeadersCostTimeButNeverTheResult(t *testing.T) {

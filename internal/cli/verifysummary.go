@@ -103,7 +103,7 @@ func (v *verifySummary) addErrors(s *stored, set *input.Set, e *verify.Errors) {
 	case e.Outside > 0 && s.surface.Scheme.Compressed && s.header.Options.MaxEdge == 0:
 		v.failf("%s samples lie outside it, the first at %s", grouped(e.Outside), s.describePlace(e.FirstOutside))
 	}
-	if e.Filled > 0 && s.surface.Scheme.Compressed && set.Grid == wire.Grid(s.header.RasterInput.GetGrid()) {
+	if o := s.header.Options; e.Filled > 0 && s.surface.Scheme.Compressed && !o.Fill && o.Extend == 0 && set.Grid == wire.Grid(s.header.RasterInput.GetGrid()) {
 		v.failf("it covers %s cells that have no data in %s", grouped(e.Filled), set.Name())
 	}
 }

@@ -32,6 +32,10 @@ func (s Stored) Contours(ctx context.Context, spec *pb.ContourSpec, yield func(l
 
 // Profile is profile.Stations.
 func (s Stored) Profile(ctx context.Context, lines []source.Feature, step float64, yield func(*pb.Profile) error) error {
+	lines, err := s.wrapList(lines)
+	if err != nil {
+		return err
+	}
 	return profile.Stations(ctx, s.Subject(), lines, step, yield)
 }
 
@@ -46,6 +50,10 @@ func (s Stored) Compare(base *Stored, level float64, polygons []source.Feature) 
 	var under *measure.Subject
 	if base != nil {
 		under = base.Subject()
+	}
+	polygons, err := s.wrapList(polygons)
+	if err != nil {
+		return nil, err
 	}
 	c, err := cutfill.New(s.Subject(), under, level, polygons)
 	return &Comparison{c, s}, err

@@ -10,6 +10,7 @@ import (
 
 	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/internal/engine/store"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/source"
 	"github.com/splined/splined/internal/protocol/wire"
@@ -86,9 +87,12 @@ func (c *lineCollector) add(h *pb.FitHeader, piece *pb.Lines) error {
 
 // finishLines hands the lines to the work, whose input is complete, and keeps none.
 func (j *Job) finishLines(ctx context.Context, run store.Runner, w *Work) (err error) {
-	kinds, in := j.lines.kinds, &lines.Input{Memory: w.Header.Memory}
+	kinds, in := j.lines.kinds, &lines.Input{Memory: w.Header.Memory, Depths: crs.GroundOf(w.Header.Crs).Up() < 0}
 	lists := map[pb.LineKind]*[]source.Feature{
 		pb.LineKind_LINE_KIND_BREAKLINES: &in.Breaklines, pb.LineKind_LINE_KIND_SOFT_LINES: &in.SoftLines, pb.LineKind_LINE_KIND_WATER: &in.Water,
+	}
+	for kind, features := range kinds {
+		kinds[kind] = wrapFeatures(features, w.Header.Crs, w.bounds())
 	}
 	j.lines.kinds, w.Boundary = nil, kinds[pb.LineKind_LINE_KIND_BOUNDARY]
 	for _, kind := range w.Header.Lines {
@@ -135,7 +139,7 @@ type limits struct{ surface, raster *boundary.Boundary }
 
 func newLimits(w *Work) (l limits, err error) {
 	if l.surface, err = boundary.New(w.Boundary); err == nil {
-		l.raster, err = boundary.New(w.Header.Raster.GetBoundary())
+		l.raster, err = boundary.New(wrapFeatures(w.Header.Raster.GetBoundary(), w.Header.Crs, w.bounds()))
 	}
 	return l, err
 }

@@ -40,7 +40,7 @@ type Replay struct {
 
 // Replay settles the output, the raster and the window of a header.
 func (s Stored) Replay(header *pb.FitHeader) (r *Replay, err error) {
-	limit, err := boundary.New(header.GetRaster().GetBoundary())
+	limit, err := boundary.New(s.wrap(header.GetRaster().GetBoundary()))
 	if err != nil {
 		return nil, err
 	}

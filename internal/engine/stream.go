@@ -54,7 +54,7 @@ func (j *Job) Stream(ctx context.Context) (s *Stream, cause string) {
 	outline, err := j.planOutline(ctx, input.Outline)
 	if err != nil { // it may be for want of the true counts; if not, Finish will find it again
 		return nil, "the size of the raster"
-	} else if r := outline.runner.output.renderer; r != nil && r.SharesTiles() {
+	} else if r := outline.runner.output.renderer; r != nil && (r.SharesTiles() || j.Header.RasterInput != nil && !wire.Grid(j.Header.RasterInput.Grid).Aligned()) {
 		return nil, "a raster that is turned"
 	}
 	input.Start()

@@ -12,6 +12,9 @@ import (
 
 // checkThinning refuses what it can of thinning, and of layers of points, before the data is known.
 func checkThinning(h *pb.FitHeader) error {
+	if layer := h.Raster.GetLayer(); render.OfPoints(layer) && h.Options.Extend != 0 {
+		return fault.Invalidf("options.extend", "`layer` %s shows the points alone, and has no use for `extend`; give wider `bounds`", wire.Name(layer))
+	}
 	if h.RasterInput != nil {
 		return cmp.Or(checkThinCell(h), needsPoints(h, "a raster"))
 	}

@@ -46,19 +46,32 @@ func (j *job) checkCount(h heights) error {
 	return nil
 }
 
-// checkSome is checkCount on a few tiles from all over the surface.
+// checkSome is checkCount on a few tiles from all over the surface. It also refuses an interval so far below
+// the roughness of a large surface that there would be gigabytes of specks.
 func (j *job) checkSome(ctx context.Context) error {
+	const mostPieces, mostInPatch = 2e7, 64
 	seen, few := noHeights(), min(len(j.tiles), 8)
+	var patches, pieces float64
 	for i := range few {
 		err := j.OwnPatches(ctx, j.tiles[i*len(j.tiles)/few], j.window, func(patch *bezier.Triangle) error {
-			seen.addCorners(patch)
+			own := noHeights()
+			own.addCorners(patch)
+			seen.add(own.low, own.high)
+			patches, pieces = patches+1, pieces+(own.high-own.low)/j.spec.Interval
 			return nil
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return j.checkCount(seen)
+	if err := j.checkCount(seen); err != nil {
+		return err
+	}
+	if all := pieces * float64(len(j.tiles)) / float64(few); j.spec.Interval > 0 && all > mostPieces && pieces > mostInPatch*patches {
+		return fault.Invalidf("spec.interval", "an interval of %g would draw some %.0f lines across each patch, and %.0f million pieces of line in all; choose a larger one, or a smaller `window`",
+			j.spec.Interval, pieces/patches, all/1e6)
+	}
+	return nil
 }
 
 // checkPatch comes before the levels between the given heights are listed. Many levels in one

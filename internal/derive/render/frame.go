@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/wire"
 	"github.com/splined/splined/pkg/core/geom"
@@ -62,6 +63,11 @@ func NewFrame(spec *pb.RasterSpec, plan *pb.Plan, maxCells int64) (Frame, error)
 	f, err := chooseFrame(spec, plan)
 	if err != nil {
 		return f, err
+	}
+	if extent, own := wire.Rect(plan.Bounds), f.Grid.Bounds(); crs.Wraps(plan.GetHeader().GetCrs()) && !extent.Meets(own.Grow(-1e-9)) {
+		// The window may name the surface's longitudes on another turn.
+		middle := (own.Min.X + own.Max.X) / 2
+		f.Lattice.Origin.X += 360 * math.Round(((extent.Min.X+extent.Max.X)/2-middle)/360)
 	}
 	f.SamplesAcross = samplesAcross(spec, f.Grid, plan)
 	if int64(f.Grid.Rows) > maxCells/int64(f.Grid.Columns) {

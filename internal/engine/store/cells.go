@@ -97,6 +97,8 @@ func tileCount(points, tilePoints int64) int {
 
 func checkArea(places int64, hullCorners int) error {
 	switch {
+	case places == 0:
+		return fault.Invalidf("chunk.points", "no points are left: a surface needs three")
 	case places == 1:
 		return fault.Invalidf("chunk.points", "only one point with its own x and y: a surface needs three that are not on a line")
 	case places == 2:

@@ -27,18 +27,10 @@ func (s *span) add(x float64) {
 	}
 }
 
-// wrapped moves a longitude to within half a turn of a meridian.
-func wrapped(x, meridian float64) float64 {
-	if math.Abs(x-meridian) <= 180 {
-		return x
-	}
-	return x - float64(360*math.Round((x-meridian)/360))
-}
-
 func wrapAll(meridian float64, yield func(*source.Batch) error) func(*source.Batch) error {
 	return func(b *source.Batch) error {
 		for i, x := range b.X {
-			b.X[i] = wrapped(x, meridian)
+			b.X[i] = crs.Wrapped(x, meridian)
 		}
 		return yield(b)
 	}
@@ -95,7 +87,7 @@ func (s *Set) readWrapped(ctx context.Context, yield func(*source.Batch) error) 
 	}
 	meridian := (near.GetMinX() + near.GetMaxX()) / 2
 	switch {
-	case !system.GetGeographic() || crs.InGrads(system):
+	case !crs.Wraps(system):
 	case near != nil && math.Abs(meridian) <= 360 && near.MaxX-near.MinX <= 360:
 		yield = wrapAll(meridian, yield)
 	case near == nil && (s.declaredX.width() > 180 || s.options.ToCRS != nil):

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 
 	pb "github.com/splined/splined/gen/splined/v1"
@@ -59,6 +60,17 @@ func (s *Set) adoptCRS(f File, own *pb.Crs) error {
 		s.CRS, s.crsFrom = joined, f
 	}
 	return nil
+}
+
+// Origin returns the system that the files are in before ToCRS moves them, or nil if they differ.
+func (s *Set) Origin() (origin *pb.Crs) {
+	for _, f := range s.Files {
+		if origin != nil && !crs.Same(origin, s.systems[f.Path]) {
+			return nil
+		}
+		origin = cmp.Or(origin, s.systems[f.Path])
+	}
+	return origin
 }
 
 // noticeUnlabelled says which files take their system from the others.
