@@ -77,6 +77,8 @@ func TestFillingAndExtendingAreTheSameForAnyTiling(t *testing.T) {
 		t.Error("the rasters differ")
 	}
 	checkOneSurface(t, &pb.Options{Extend: 15}, enginetest.Heights(testkit.OnMap(testkit.Layout("uniform", 1500, 1), 100), rough), 2, 1)
+	// Here the ring has points that miss its hull only by rounding.
+	checkOneSurface(t, &pb.Options{Extend: 15}, enginetest.Heights(testkit.OnMap(testkit.Layout("tracks", 1500, 3), 100), rough), 2, 1)
 }
 
 func TestExtendCarriesARasterBeyondItsRimButNotIntoItsVoids(t *testing.T) {

@@ -20,10 +20,11 @@ type share struct {
 	fit    *slope
 }
 
-// naturalNeighbours lists edges that leave the corners of the faces whose circles hold q, which lies in
-// the cell of owner. It gives none if one of those faces must stay.
-func (m *Mesher) naturalNeighbours(q geom.Point, owner *site) []mesh.Edge {
-	data := m.data.Mesh()
+// naturalNeighbours lists edges that leave the corners of the faces whose circles hold an offer of owner.
+// It gives none if one of those faces must stay, or if the offer is for the hull but lies behind points that are
+// all but on it: a Seam, which is never proved, could then hide those.
+func (m *Mesher) naturalNeighbours(o *offer, owner *site) []mesh.Edge {
+	data, q, hidden := m.data.Mesh(), o.place, o.side >= 0
 	holds := func(e mesh.Edge) bool {
 		v := data.Vertices(e.Face())
 		return predicate.Conflicts(v[0], v[1], v[2], q)
@@ -38,6 +39,7 @@ func (m *Mesher) naturalNeighbours(q geom.Point, owner *site) []mesh.Edge {
 	for len(pending) > 0 && m.err == nil {
 		e := m.across(pending[len(pending)-1])
 		pending = pending[:len(pending)-1]
+		hidden = hidden && e != mesh.NoEdge
 		if e == mesh.NoEdge || !holds(e) {
 			continue
 		}
@@ -47,6 +49,9 @@ func (m *Mesher) naturalNeighbours(q geom.Point, owner *site) []mesh.Edge {
 		corners, pending = append(corners, e.Prev()), append(pending, e.Next(), e.Prev())
 	}
 	m.cavity, m.pending = corners, pending
+	if hidden {
+		return nil
+	}
 	return corners
 }
 
@@ -119,23 +124,24 @@ func (m *Mesher) clip(normal geom.Point, limit float64) {
 // These weigh the neighbours' slopes against their noise. They come from discs cut out of LiDAR and
 // multibeam surveys, from contours and from ship tracks; see the benchmark suite "gaps".
 const (
-	noiseWeight, bendWeight = 1.3, 0.001
+	noiseWeight, bendWeight = 1.3, 0.02
 	// roughGain makes up for slopes that a fit to rough ground gives too gentle.
-	roughGain = 1.2
+	roughGain = 1.8
 	// Only what a bend has beyond so many times its noise may leave the range of the neighbours' heights.
 	certainty = 20
 )
 
-// heightAt returns the height of a point added at q, or false if none may be.
+// heightAt returns the height of a point added at an offer, or false if none may be.
 //
 // The weighted mean of the neighbours' heights belongs to the mean of their places, and misses the
 // bend of the ground between them. Their slopes mend both, exactly so on a quadratic. But slopes
 // carry noise across the gap, so the bend counts only as far as the relief of the rim outweighs that.
-func (m *Mesher) heightAt(q geom.Point, owner *site) (float64, bool) {
+func (m *Mesher) heightAt(o *offer, owner *site) (float64, bool) {
+	q := o.place
 	if lines := m.survey.Lines; lines != nil && lines.Crowds(q, q.Sub(owner.place).Norm()/2) {
 		return 0, false
 	}
-	shares := m.sibsonShares(q, m.naturalNeighbours(q, owner))
+	shares := m.sibsonShares(q, m.naturalNeighbours(o, owner))
 	if m.survey.Lines != nil {
 		shares = m.visibleShares(q, shares)
 	}

@@ -11,6 +11,8 @@ const (
 	reach = 2
 	// On the hull, the least step and the least distance from a site, in its spacings.
 	hullStep, hullClearance = 1, 0.25
+	// On ground of this roughness, points crowd closer to the rim. On smoother ground that would only cost accuracy.
+	rough, roughClearance, roughHullStep = 0.1, 1, 0.5
 )
 
 // offer is a place at which a point may be added.
@@ -32,10 +34,14 @@ func (m *Mesher) offers(s *site) []offer {
 	if math.IsInf(spacing, 0) {
 		return nil
 	}
+	inland, least := float64(clearance), float64(hullStep)
+	if m.slopeAt(s).roughness > rough {
+		inland, least = roughClearance, roughHullStep
+	}
 	m.polygons[0] = s.appendCell(m.polygons[0][:0])
 	cell := geom.Bounds(m.polygons[0]...).Intersect(geom.Rect{Min: hull.bounds.Min.Sub(s.place), Max: hull.bounds.Max.Sub(s.place)}).Grow(spacing / 16)
 	// Lattices stay far coarser than rounding.
-	_, exponent := math.Frexp(max(hullStep*spacing, 0x1p-40*magnitude(geom.Bounds(s.place))))
+	_, exponent := math.Frexp(max(least*spacing, 0x1p-40*magnitude(geom.Bounds(s.place))))
 	var sides []int
 	for step, near, far := math.Ldexp(1, exponent), 0.0, 0.0; near <= 1.5*magnitude(cell); step, near = 2*step, far {
 		far = reach * step
@@ -54,7 +60,7 @@ func (m *Mesher) offers(s *site) []offer {
 		low, high := s.place.Add(box.Min).Scale(1/step), s.place.Add(box.Max).Scale(1/step)
 		for x := math.Ceil(low.X); x <= high.X; x++ {
 			for y := math.Ceil(low.Y); y <= high.Y; y++ {
-				if q := (geom.Point{X: x*step + 0, Y: y*step + 0}); owned(q, clearance) && hull.clears(sides, q, step/2) {
+				if q := (geom.Point{X: x*step + 0, Y: y*step + 0}); owned(q, inland) && hull.clears(sides, q, step/2) {
 					s.offers = append(s.offers, offer{place: q, side: -1})
 				}
 			}

@@ -48,10 +48,7 @@ func (s *site) sectorOf(p geom.Point) int {
 func (m *Mesher) slopeToward(s *site, q geom.Point) *slope {
 	lines := m.survey.Lines
 	if lines == nil {
-		if s.slope == nil {
-			s.slope = m.fitSlope(s, m.around(s))
-		}
-		return s.slope
+		return m.slopeAt(s)
 	}
 	if s.sectors == nil {
 		s.findSectors(lines.Creases)

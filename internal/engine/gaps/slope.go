@@ -34,11 +34,19 @@ func (f *slope) curvature(d geom.Point) float64 {
 const (
 	// width is where a neighbour's weight has fallen to a quarter, in spacings.
 	width = 0.4
-	// leastSpread is that of an even survey at its rim.
-	leastSpread = 0.1
+	// leastSpread is the spread below which a fit counts as less sure across its points than along them.
+	leastSpread = 0.4
 	// ridge damps the second-order terms on rough ground.
-	ridge = 0.01
+	ridge = 0.3
 )
+
+// slopeAt takes no notice of lines.
+func (m *Mesher) slopeAt(s *site) *slope {
+	if s.slope == nil {
+		s.slope = m.fitSlope(s, m.around(s))
+	}
+	return s.slope
+}
 
 func (m *Mesher) fitSlope(s *site, others []geom.Point3) *slope {
 	fit, spacing := new(slope), m.spacingAt(s)
