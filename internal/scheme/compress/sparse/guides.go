@@ -12,7 +12,7 @@ import (
 // LiDAR surveys and on a cliff together; see the benchmark suite "gaps-compress".
 const (
 	// What a guide weighs beside a point, and beside a cliff.
-	guideWeight, cliffWeight = 0.25, 0.3
+	guideWeight, cliffWeight = 0.35, 0.33
 	// A guide takes part from so many levels above its own to so many below.
 	guideLevels = 2
 	// guideSlack is the miss, in bounds, at which a guide calls for nodes of its own.
@@ -25,7 +25,9 @@ const (
 
 	// Where the usual relief is under calmBounds, the surface would stray as far as the tolerance lets
 	// it. Finer steps and a dearer square hold it to the points, and save as many bits as they cost.
-	calmBounds, calmFineness, calmSquareCost = 8, 3, 7
+	calmBounds, calmFineness, calmSquareCost = 8, 3, 10
+	// Under flatBounds there are too few bits to save.
+	flatBounds = 2.5
 	// Elsewhere, coarse levels take slightly finer steps, which a cheaper square pays for.
 	roughFineness, roughSquareCost = 1, 0.4
 )
@@ -79,7 +81,8 @@ func (b *Block) appendFineGuides(guides []guide, points *sorter, bound float64, 
 		steps := reliefs(sites, level-2)
 		if cliff == 0 {
 			usual := slices.Sorted(slices.Values(steps))[len(steps)*3/4]
-			cliff, g.calm, g.cliffSlack = max(cliffBounds*bound, cliffRatio*usual), usual < calmBounds*bound, max(cliffSlack*slices.Max(steps)/bound, guideSlack)
+			g.calm = flatBounds*bound < usual && usual < calmBounds*bound
+			cliff, g.cliffSlack = max(cliffBounds*bound, cliffRatio*usual), max(cliffSlack*slices.Max(steps)/bound, guideSlack)
 		}
 		var keys []uint64
 		for i, s := range sites {
