@@ -160,8 +160,11 @@ func decodePoints(data []byte, size int) ([]geom.Point, []bezier.Jet, error) {
 func decodeCorners(data []byte, faces int) (corners []int32, rest []byte, err error) {
 	corners, first := make([]int32, 3*faces), int32(0)
 	for i := range corners {
-		step, n := binary.Varint(data)
-		if n <= 0 {
+		var step int64
+		n := 1
+		if len(data) > 0 && data[0] < 0x80 { // as nearly all are
+			step = int64(data[0]>>1) ^ -int64(data[0]&1)
+		} else if step, n = binary.Varint(data); n <= 0 {
 			return nil, nil, errMalformed
 		}
 		corners[i], data = first+int32(step), data[n:]

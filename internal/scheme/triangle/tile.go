@@ -2,6 +2,7 @@ package triangle
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sync"
 
@@ -93,20 +94,21 @@ const faceRun = 4
 
 // orderedFaces sorts the faces by their middle vertex number, which brings neighbours together.
 func (t *Tile) orderedFaces(faces []int32) []int32 {
-	key := func(f int32) int32 {
+	// The keys have a pass of their own: as indices, they would be found with branches.
+	keys, next := make([]int32, len(faces)), make([]int32, len(t.mesh.Points)+1)
+	for i, f := range faces {
 		c := &t.mesh.Faces[f].Corners
-		return max(min(c[0], c[1]), min(max(c[0], c[1]), c[2]))
+		keys[i] = max(min(c[0], c[1]), min(max(c[0], c[1]), c[2]))
 	}
-	next := make([]int32, len(t.mesh.Points)+1)
-	for _, f := range faces {
-		next[key(f)+1]++
+	for _, key := range keys {
+		next[key+1]++
 	}
 	for v := range t.mesh.Points {
 		next[v+1] += next[v]
 	}
 	ordered := make([]int32, len(faces))
-	for _, f := range faces {
-		at := &next[key(f)]
+	for i, f := range faces {
+		at := &next[keys[i]]
 		ordered[*at] = f
 		*at++
 	}
@@ -117,13 +119,14 @@ func (t *Tile) indexFaces() faceIndex {
 	faces := t.orderedFaces(t.faces)
 	runs := make([]geom.Rect, 0, len(faces)/faceRun+1)
 	for run := range slices.Chunk(faces, faceRun) {
-		bounds := geom.EmptyRect()
+		west, south, east, north := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(-1)
 		for _, f := range run {
-			for _, p := range t.mesh.Vertices(f) {
-				bounds = bounds.Extend(p)
+			for _, v := range &t.mesh.Faces[f].Corners {
+				p := t.mesh.Points[v]
+				west, south, east, north = min(west, p.X), min(south, p.Y), max(east, p.X), max(north, p.Y)
 			}
 		}
-		runs = append(runs, bounds)
+		runs = append(runs, geom.Rect{Min: geom.Point{X: west, Y: south}, Max: geom.Point{X: east, Y: north}})
 	}
 	return faceIndex{faces, boxtree.New(runs)}
 }

@@ -45,13 +45,20 @@ func (s *Surface) CheckPlaces(r *pb.EvaluateRequest) error {
 func (s *Surface) Evaluate(ctx context.Context, r *pb.EvaluateRequest, first, end int) (response *pb.EvaluateResponse, err error) {
 	const fewPlaces, perPlace = 256, 128
 	n := end - first
-	batch := parallel.Batch{Tasks: 1, TaskMemory: s.TileMemory + perPlace*int64(n), Quick: n <= fewPlaces}
+	batch := parallel.Batch{Tasks: min(s.Pool.Workers(), 1+n/(4*fewPlaces)), TaskMemory: s.TileMemory + perPlace*int64(n), Quick: n <= fewPlaces}
 	response = &pb.EvaluateResponse{Value: make([]float64, n), Dx: make([]float64, n), Dy: make([]float64, n)}
-	return response, s.Pool.Each(ctx, batch, func(ctx context.Context, _ int) error {
-		if s.Surface.Scheme.Volume {
-			return s.evaluateVolume(ctx, r.X[first:end], r.Y[first:end], r.Z[first:end], response)
+	if s.Surface.Scheme.Volume {
+		response.Dz = make([]float64, n)
+	}
+	return response, s.Pool.Each(ctx, batch, func(ctx context.Context, task int) error {
+		from, to := task*n/batch.Tasks, (task+1)*n/batch.Tasks
+		x, y := r.X[first+from:first+to], r.Y[first+from:first+to]
+		part := &pb.EvaluateResponse{Value: response.Value[from:to], Dx: response.Dx[from:to], Dy: response.Dy[from:to]}
+		if !s.Surface.Scheme.Volume {
+			return s.evaluateSurface(ctx, x, y, part)
 		}
-		return s.evaluateSurface(ctx, r.X[first:end], r.Y[first:end], response)
+		part.Dz = response.Dz[from:to]
+		return s.evaluateVolume(ctx, x, y, r.Z[first+from:first+to], part)
 	})
 }
 
@@ -73,7 +80,6 @@ func (s *Surface) evaluateVolume(ctx context.Context, x, y, z []float64, out *pb
 		at[i] = geom.Point3{X: x[i], Y: y[i], Z: z[i]}
 	}
 	err := s.Surface.EvaluateVolume(ctx, at, out.Value, gradients)
-	out.Dz = make([]float64, len(x))
 	for i, g := range gradients {
 		out.Dx[i], out.Dy[i], out.Dz[i] = g.X, g.Y, g.Z
 	}

@@ -2,7 +2,6 @@ package mesh
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/core/predicate"
@@ -36,30 +35,57 @@ func Link(points []geom.Point, corners []int32) (*Triangulation, error) {
 	return t, t.pairEdges()
 }
 
-// pairEdges groups the edges by their lower-numbered end, and pairs those with the same other end.
-func (t *Triangulation) pairEdges() error {
-	end := make([]int32, len(t.Points)+1)
-	for e := range t.edges {
-		end[min(t.From(e), t.To(e))+1]++
+// sideEntry is an edge in the group of its lower-numbered end.
+type sideEntry struct {
+	// far is the other end.
+	far  int32
+	edge Edge
+}
+
+// lower is min, which the compiler would turn into a branch where the result is an index.
+func lower(u, v int32) int32 { return u + (v-u)&((v-u)>>31) }
+
+// groupEdges sorts the edges by their lower-numbered end. The group of vertex v ends at ends[v].
+func (t *Triangulation) groupEdges() (entries []sideEntry, ends []int32) {
+	faces := t.Faces
+	entries, ends = make([]sideEntry, 3*len(faces)), make([]int32, len(t.Points)+1)
+	for f := range faces {
+		c := &faces[f].Corners
+		ends[lower(c[0], c[1])+1]++
+		ends[lower(c[1], c[2])+1]++
+		ends[lower(c[2], c[0])+1]++
 	}
 	for v := range t.Points {
-		end[v+1] += end[v]
+		ends[v+1] += ends[v]
 	}
-	keys := make([]uint64, 3*len(t.Faces))
-	for e := range t.edges {
-		low, high := min(t.From(e), t.To(e)), max(t.From(e), t.To(e))
-		keys[end[low]] = uint64(high)<<32 | uint64(e)
-		end[low]++
+	add := func(u, v int32, e Edge) {
+		near := lower(u, v)
+		entries[ends[near]] = sideEntry{u + v - near, e}
+		ends[near]++
 	}
-	start := int32(0)
-	for _, stop := range end[:len(t.Points)] {
-		group := keys[start:stop]
-		slices.Sort(group)
-		for i := 1; i < len(group); i++ {
-			if group[i]>>32 != group[i-1]>>32 {
+	for f := range faces {
+		c, e := &faces[f].Corners, Edge(f)<<2
+		add(c[0], c[1], e)
+		add(c[1], c[2], e+1)
+		add(c[2], c[0], e+2)
+	}
+	return entries, ends[:len(t.Points)]
+}
+
+// pairEdges makes twins of the edges that have the same ends.
+func (t *Triangulation) pairEdges() error {
+	entries, ends := t.groupEdges()
+	// latest has, for each vertex, 1 more than the number of the last entry that leads to it.
+	latest, start := make([]int32, len(t.Points)), int32(0)
+	for _, end := range ends {
+		for i := start; i < end; i++ {
+			entry := entries[i]
+			before := latest[entry.far]
+			latest[entry.far] = i + 1
+			if before <= start {
 				continue
 			}
-			a, b := Edge(group[i-1]), Edge(group[i])
+			a, b := entries[before-1].edge, entry.edge
 			if t.From(a) != t.From(b) && t.Twin(a) != NoEdge {
 				a = t.Twin(a)
 			}
@@ -68,17 +94,9 @@ func (t *Triangulation) pairEdges() error {
 			}
 			t.Faces[a.Face()].Twins[a.Side()], t.Faces[b.Face()].Twins[b.Side()] = b, a
 		}
-		start = stop
+		start = end
 	}
 	return nil
-}
-
-func (t *Triangulation) edges(yield func(Edge) bool) {
-	for f := range int32(len(t.Faces)) {
-		if !yield(EdgeOf(f, 0)) || !yield(EdgeOf(f, 1)) || !yield(EdgeOf(f, 2)) {
-			return
-		}
-	}
 }
 
 // Keep removes, in place, the faces for which keep is false; the points stay. It
