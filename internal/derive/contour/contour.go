@@ -145,7 +145,7 @@ func (j *job) traceTile(ctx context.Context, task int, emit func(batch) error) e
 		}
 		return emit(batch{task, chains, seen, last})
 	}
-	err := j.OwnPatches(ctx, j.tiles[task], j.window, func(patch *bezier.Triangle) error {
+	err := j.PatchesAt(ctx, j.tiles[task], j.window, l.mayCross, func(patch *bezier.Triangle) error {
 		if quiet.holds(patch.Coefficients) {
 			return nil
 		}

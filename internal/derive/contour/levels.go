@@ -60,6 +60,16 @@ func (l *levels) count(low, high float64) float64 {
 	return math.Floor((high-l.base)/l.interval) - math.Ceil((low-l.base)/l.interval) + 1
 }
 
+// mayCross is false only if no level lies between two heights, or within rounding of them.
+func (l *levels) mayCross(low, high float64) bool {
+	margin := 1e-9 * (math.Abs(low) + math.Abs(high) + math.Abs(l.base) + l.interval + 1)
+	if l.interval > 0 {
+		return !(l.count(low-margin, high+margin) < 1)
+	}
+	all := span{0, len(l.floors)}
+	return l.band(low-margin, all) != l.band(high+margin, all)
+}
+
 // covers reports whether the run has all the levels between two heights.
 func (l *levels) covers(low, high float64) bool {
 	return l.interval == 0 || len(l.floors) > 0 && l.floors[0] <= low && high < l.floors[len(l.floors)-1]

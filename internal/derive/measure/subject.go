@@ -10,6 +10,7 @@ import (
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/fault"
 	"github.com/splined/splined/internal/protocol/wire"
+	"github.com/splined/splined/internal/scheme/tile"
 	"github.com/splined/splined/internal/surface"
 	"github.com/splined/splined/pkg/core/bezier"
 	"github.com/splined/splined/pkg/core/geom"
@@ -60,9 +61,17 @@ func (s *Subject) Rounding() float64 {
 
 // OwnPatches yields the share of tile i in the patches that meet a window. It does not keep the tile.
 func (s *Subject) OwnPatches(ctx context.Context, i int, window geom.Rect, yield func(*bezier.Triangle) error) error {
+	return s.PatchesAt(ctx, i, window, nil, yield)
+}
+
+// PatchesAt is OwnPatches, but may leave out patches whose range of heights is not wanted. With nil, all are.
+func (s *Subject) PatchesAt(ctx context.Context, i int, window geom.Rect, wanted func(low, high float64) bool, yield func(*bezier.Triangle) error) error {
 	t, err := s.Load(ctx, i)
 	if err != nil {
 		return err
+	}
+	if sifter, ok := t.(tile.Sifter); ok && wanted != nil {
+		t = sifter.Sift(wanted)
 	}
 	return s.TilePatches(i, t, window.Intersect(s.Window), Interruptible(ctx, yield), nil)
 }

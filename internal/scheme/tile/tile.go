@@ -52,6 +52,12 @@ type Creaser interface {
 	Creased(p geom.Point) bool
 }
 
+// Sifter is a Surface that can bound the heights of its patches without building them.
+type Sifter interface {
+	// Sift returns a surface with at least the patches whose range of heights is wanted.
+	Sift(wanted func(low, high float64) bool) Surface
+}
+
 // Canvas is a window of a raster being filled. Its samples start as NaN.
 type Canvas struct {
 	Grid    geom.Grid
