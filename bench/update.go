@@ -28,22 +28,30 @@ func updateRace(b *bench) error {
 	if err != nil {
 		return err
 	}
-	box, random := summary.Bounds, rand.New(rand.NewPCG(1, 1))
-	err = writeLAS(flight, count/100, 0.01, func(int) geom.Point3 {
-		x, y := 0.3+0.1*random.Float64(), 0.4+0.1*random.Float64()
-		return geom.Point3{X: box[0] + x*(box[2]-box[0]), Y: box[1] + y*(box[3]-box[1]), Z: 110 + math.Sin(50*x)}
-	})
-	if err != nil {
-		return err
-	}
-	runs, err := b.race(3, []string{b.splinectl, "update", earlier, flight, "-o", b.temp("updated.spl"), "--json"},
-		[]string{b.splinectl, "fit", survey, flight, "-o", b.temp("fresh.spl"), "--updatable"})
-	if err != nil {
-		return err
-	}
-	err = json.Unmarshal(runs[0].stdout, &summary)
 	b.printf("`update` adds 100,000 points, over a hundredth of the area, to 10 million: the LiDAR tile, mirrored. The fresh fit is `fit --updatable` of both files.\n")
-	b.table("Update, s", "Fresh fit, s", "Ratio", "Tiles refitted", "Tiles", "Bytes a point")
-	b.row(number(runs[0].seconds), number(runs[1].seconds), atMost(runs[0].seconds/runs[1].seconds, 0.2), number(summary.Refitted), number(summary.Tiles), number(summary.Bytes/(1.01*float64(count))))
-	return err
+	b.table("The new points lie", "Update, s", "Fresh fit, s", "Ratio", "Tiles refitted", "Tiles", "Bytes a point")
+	box, random := summary.Bounds, rand.New(rand.NewPCG(1, 1))
+	for _, area := range []struct {
+		name        string
+		west, south float64
+	}{{"Among the old", 0.2, 0.2}, {"Partly in a lake", 0.3, 0.4}} {
+		err = writeLAS(flight, count/100, 0.01, func(int) geom.Point3 {
+			x, y := area.west+0.1*random.Float64(), area.south+0.1*random.Float64()
+			return geom.Point3{X: box[0] + x*(box[2]-box[0]), Y: box[1] + y*(box[3]-box[1]), Z: 110 + math.Sin(50*x)}
+		})
+		if err != nil {
+			return err
+		}
+		runs, err := b.race(3, []string{b.splinectl, "update", earlier, flight, "-o", b.temp("updated.spl"), "--json"},
+			[]string{b.splinectl, "fit", survey, flight, "-o", b.temp("fresh.spl"), "--updatable"})
+		if err == nil {
+			err = json.Unmarshal(runs[0].stdout, &summary)
+		}
+		if err != nil {
+			return err
+		}
+		b.row(area.name, number(runs[0].seconds), number(runs[1].seconds), atMost(runs[0].seconds/runs[1].seconds, 0.2),
+			number(summary.Refitted), number(summary.Tiles), number(summary.Bytes/(1.01*float64(count))))
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package tiling
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/splined/splined/pkg/core/geom"
@@ -164,7 +165,8 @@ func (l *loader) read(cell int, run int) []float64 {
 // yet taken. It returns its record, valid until the next call, or nil if there is none.
 func (l *loader) takeConflict(v [3]geom.Point, anchor geom.Point) []float64 {
 	disk := newCircle(v)
-	if disk.within(l.whole) {
+	box := disk.bounds()
+	if l.whole.Covers(box) {
 		return nil
 	}
 	var taken *uint64
@@ -173,22 +175,23 @@ func (l *loader) takeConflict(v [3]geom.Point, anchor geom.Point) []float64 {
 	wanted := func(r geom.Rect, distance float64) bool {
 		return distance < nearest && distance < blocked.distance && l.err == nil && disk.meets(r) && !l.whole.Covers(r)
 	}
-	l.index.cells.Nearest(anchor, wanted, func(cell int) {
+	l.index.cells.NearestIn(box, anchor, wanted, func(cell int) {
 		open := l.open(cell)
 		blocked.setAside(&l.err, boxtree.SquaredDistance(l.index.cells.Rect(cell), anchor))
-		open.runs.Nearest(anchor, wanted, func(run int) {
+		open.runs.NearestIn(box, anchor, wanted, func(run int) {
+			if open.taken[run] == math.MaxUint64 {
+				return
+			}
 			records := l.read(cell, run)
 			blocked.setAside(&l.err, boxtree.SquaredDistance(open.runs.Rect(run), anchor))
-			for i := 0; len(records) > 0; i, records = i+1, records[l.stride:] {
-				p := geom.Point{X: records[0], Y: records[1]}
-				offset := p.Sub(anchor)
-				if offset.Dot(offset) >= nearest || open.taken[run]>>i&1 != 0 || !disk.mayHold(p) {
-					continue
-				}
+			for held := disk.mayHold(records, l.stride) &^ open.taken[run]; held != 0; held &= held - 1 {
+				i := bits.TrailingZeros64(held)
+				record := records[i*l.stride:][:l.stride]
+				p := geom.Point{X: record[0], Y: record[1]}
 				// A corner of the hull is in the triangulation without having been taken.
-				if !slices.Contains(v[:], p) && predicate.Conflicts(v[0], v[1], v[2], p) {
+				if offset := p.Sub(anchor); offset.Dot(offset) < nearest && !slices.Contains(v[:], p) && predicate.Conflicts(v[0], v[1], v[2], p) {
 					nearest, taken, bit = offset.Dot(offset), &open.taken[run], 1<<i
-					l.buffer = append(l.buffer[:0], records[:l.stride]...)
+					l.buffer = append(l.buffer[:0], record...)
 				}
 			}
 		})

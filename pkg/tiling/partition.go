@@ -99,19 +99,10 @@ func nth(points []geom.Point, axis, n int) (value float64, below int) {
 	for low, high := 0, len(points); ; {
 		random = random*6364136223846793005 + 1442695040888963407
 		value = *coordinate(&points[low+int(random>>33)%(high-low)], axis)
-		less, more := low, high
-		for i := low; i < more; {
-			switch c := *coordinate(&points[i], axis); {
-			case c < value:
-				points[i], points[less] = points[less], points[i]
-				less++
-				i++
-			case c > value:
-				more--
-				points[i], points[more] = points[more], points[i]
-			default:
-				i++
-			}
+		less := low + moveBelow(points[low:high], axis, value)
+		more := less
+		if n >= less {
+			more += moveBelow(points[less:high], axis, math.Nextafter(value, math.Inf(1)))
 		}
 		switch {
 		case n < less:
@@ -122,4 +113,17 @@ func nth(points []geom.Point, axis, n int) (value float64, below int) {
 			return value, less
 		}
 	}
+}
+
+// moveBelow moves the points below a limit to the front, with no branch on them, and counts them.
+func moveBelow(points []geom.Point, axis int, limit float64) (count int) {
+	for i, p := range points {
+		below := 0
+		if [2]float64{p.X, p.Y}[axis&1] < limit {
+			below = 1
+		}
+		points[i], points[count] = points[count], p
+		count += below
+	}
+	return count
 }

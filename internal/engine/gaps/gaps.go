@@ -33,6 +33,8 @@ type Survey struct {
 	Confined bool
 	// Lines, if not nil, are those whose vertices are among the points.
 	Lines *lines.Index
+	// Shared is nil where it matters which points a Mesher reads, and not only what it finds.
+	Shared *SharedHeights
 }
 
 // Mesher builds a part of the Delaunay triangulation of a survey and its added points. The zero

@@ -44,7 +44,7 @@ func (m *Mesher) Conflict(face int32, anchor geom.Point) ([]float64, error) {
 		for i := range slices.Backward(m.offers(s)) {
 			if o := &s.offers[i]; !o.settled && circle.holds(o.place) {
 				o.settled = true
-				if z, taken := m.heightAt(o, s); taken {
+				if z, taken := m.settle(o, s); taken {
 					return m.take(origin{s, o}, o.place, z)
 				}
 			}

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/splined/splined/internal/engine/gaps"
 	"github.com/splined/splined/internal/scheme"
 	"github.com/splined/splined/internal/scheme/smoothing"
@@ -29,6 +31,10 @@ func (t *pointTerrain) Over(source tiling.Source) scheme.Terrain {
 
 // standOn makes the triangles stand on a source, and on the vertices of any lines.
 func (t *pointTerrain) standOn(source tiling.Source) {
+	// Updates, and tiles that may have to wait, go by what their own proofs read.
+	if !t.updatable && !slices.ContainsFunc(t.manifest.Cells, func(c Cell) bool { return c.Offset < 0 }) {
+		t.survey.Shared = new(gaps.SharedHeights)
+	}
 	if t.manifest.Lines != nil {
 		source = t.manifest.Lines.Over(source)
 	}

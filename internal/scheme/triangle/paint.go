@@ -80,8 +80,13 @@ func (p *painter) start(t *Tile, c *tile.Canvas) {
 	for j := range c.Window.Rows {
 		p.rows = append(p.rows, g.RowStep.Scale(float64(g.RowOffset+c.Window.Row+j)+0.5))
 	}
-	reach := geom.Bounds(t.mesh.Points...).Union(g.Centres(c.Window)).Extend(g.Origin)
-	p.slack = 1e-14 * (reach.Min.Norm() + reach.Max.Norm()) * (p.toColumn.Norm() + p.toRow.Norm())
+	reach, far := g.Centres(c.Window).Extend(g.Origin), 0.0
+	for _, point := range t.mesh.Points {
+		if size := math.Abs(point.X) + math.Abs(point.Y); size > far {
+			far = size
+		}
+	}
+	p.slack = 1e-14 * (reach.Min.Norm() + reach.Max.Norm() + 2*far) * (p.toColumn.Norm() + p.toRow.Norm())
 
 	p.cells = slices.Grow(p.cells[:0], len(t.mesh.Points))[:len(t.mesh.Points)]
 	columns, rows := float64(c.Window.Columns), float64(c.Window.Rows)

@@ -52,12 +52,18 @@ func (t *Tree) search(level, i int, r geom.Rect, visit func(int) bool) bool {
 // from p. wanted also gets the rectangles around groups, with their squared distance,
 // and may grow stricter as the visits find something near.
 func (t *Tree) Nearest(p geom.Point, wanted func(r geom.Rect, squaredDistance float64) bool, visit func(i int)) {
-	if top := len(t.levels) - 1; len(t.levels[0]) > 0 && wanted(t.levels[top][0], SquaredDistance(t.levels[top][0], p)) {
-		t.nearest(top, 0, p, wanted, visit)
+	t.NearestIn(geom.Plane(), p, wanted, visit)
+}
+
+// NearestIn is Nearest among the rectangles that meet a window, which is the quicker test.
+func (t *Tree) NearestIn(window geom.Rect, p geom.Point, wanted func(r geom.Rect, squaredDistance float64) bool, visit func(i int)) {
+	if top := len(t.levels) - 1; len(t.levels[0]) > 0 {
+		t.nearest(top+1, 0, &window, p, wanted, visit)
 	}
 }
 
-func (t *Tree) nearest(level, i int, p geom.Point, wanted func(geom.Rect, float64) bool, visit func(int)) {
+// nearest looks at the entries below entry i of a level.
+func (t *Tree) nearest(level, i int, window *geom.Rect, p geom.Point, wanted func(geom.Rect, float64) bool, visit func(int)) {
 	if level == 0 {
 		visit(i)
 		return
@@ -67,6 +73,9 @@ func (t *Tree) nearest(level, i int, p geom.Point, wanted func(geom.Rect, float6
 	var distance [fanOut]float64
 	n := 0
 	for j := i * fanOut; j < min((i+1)*fanOut, len(below)); j++ {
+		if !below[j].Meets(*window) {
+			continue
+		}
 		d, k := SquaredDistance(below[j], p), n
 		for ; k > 0 && distance[k-1] > d; k-- {
 			order[k], distance[k] = order[k-1], distance[k-1]
@@ -76,7 +85,7 @@ func (t *Tree) nearest(level, i int, p geom.Point, wanted func(geom.Rect, float6
 	}
 	for k, j := range order[:n] {
 		if !below[j].Empty() && wanted(below[j], distance[k]) {
-			t.nearest(level-1, j, p, wanted, visit)
+			t.nearest(level-1, j, window, p, wanted, visit)
 		}
 	}
 }
