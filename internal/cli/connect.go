@@ -96,7 +96,12 @@ func (a *app) connect() (_ *client.Client, disconnect func(), err error) {
 		c, err := a.dial()
 		return c, func() { _ = c.Close() }, err
 	}
-	conn, stop, err := server.InProcess(server.Config{Workers: a.cores(), Memory: a.budget()})
+	config := server.Config{Workers: a.cores(), Memory: a.budget()}
+	if a.memory == 0 {
+		// A temporary file in the system's cache is nearly as quick, and the system can take that memory back.
+		config.InputMemory = 12 << 20
+	}
+	conn, stop, err := server.InProcess(config)
 	if err != nil {
 		return nil, nil, err
 	}

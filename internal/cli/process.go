@@ -4,7 +4,6 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"runtime/pprof"
 	"syscall"
 
@@ -29,10 +28,7 @@ type process struct{ profile *os.File }
 
 func (p *process) prepare(memory int64, cpuProfile string) (err error) {
 	budget.PrepareHeap(memory)
-	if os.Getenv("GOGC") == "" {
-		// The heap is mostly numbers, so collecting more often costs little and lowers the peak.
-		debug.SetGCPercent(25)
-	}
+	budget.PaceCollector()
 	if cpuProfile == "" {
 		return nil
 	}

@@ -23,6 +23,8 @@ type Config struct {
 	// Workers and Memory, in bytes, are shared by all jobs.
 	Workers int
 	Memory  int64
+	// InputMemory, for InProcess, takes the place of the share of Memory that holds input.
+	InputMemory int64
 	// DataDir is where jobs outlive a connection and the server. Without it they do not.
 	DataDir string
 
@@ -89,7 +91,7 @@ func (c Config) forJobs() jobs.Config {
 	// Large requests have their eighth out of the tasks' half. The Go client sends none.
 	taskMemory, pageMemory := c.Memory/2-c.Memory/8, c.Memory/4
 	if c.private {
-		taskMemory, pageMemory = c.Memory/2, budget.Spare(c.Memory)/4
+		taskMemory, pageMemory = c.Memory/2, cmp.Or(c.InputMemory, budget.Spare(c.Memory)/4)
 	}
 	return jobs.Config{
 		Workers: c.Workers, Memory: c.Memory, TaskMemory: taskMemory, PageMemory: pageMemory, DataDir: c.DataDir, MaxDisk: c.MaxDisk, MaxJobs: c.MaxJobs, MaxStoredJobs: c.MaxStoredJobs,
