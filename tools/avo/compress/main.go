@@ -90,10 +90,6 @@ func filter() {
 			product := build.YMM()
 			build.VMULPD(operand.Mem{Base: from, Disp: 8 * lanes * k}, weight, product)
 			build.VADDPD(product, sum, sum)
-			// The taps read too many rows at once for the processor to foresee.
-			if k%2 == 1 {
-				build.PREFETCHT0(operand.Mem{Base: from, Disp: 8 * lanes * (k + 2*block.vectors)})
-			}
 		}
 		build.ADDQ(operand.U8(tapBytes), tap)
 		build.CMPQ(tap, end)

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func filterAVX2(dst *float64, src *float64, n int, taps *byte, count int)
-// Requires: AVX, MMX+
+// Requires: AVX
 TEXT ·filterAVX2(SB), NOSPLIT, $0-40
 	MOVQ   dst+0(FP), AX
 	MOVQ   src+8(FP), CX
@@ -36,22 +36,18 @@ wide_tap:
 	VADDPD       Y9, Y0, Y0
 	VMULPD       32(R8), Y8, Y9
 	VADDPD       Y9, Y1, Y1
-	PREFETCHT0   544(R8)
 	VMULPD       64(R8), Y8, Y9
 	VADDPD       Y9, Y2, Y2
 	VMULPD       96(R8), Y8, Y9
 	VADDPD       Y9, Y3, Y3
-	PREFETCHT0   608(R8)
 	VMULPD       128(R8), Y8, Y9
 	VADDPD       Y9, Y4, Y4
 	VMULPD       160(R8), Y8, Y9
 	VADDPD       Y9, Y5, Y5
-	PREFETCHT0   672(R8)
 	VMULPD       192(R8), Y8, Y9
 	VADDPD       Y9, Y6, Y6
 	VMULPD       224(R8), Y8, Y8
 	VADDPD       Y8, Y7, Y7
-	PREFETCHT0   736(R8)
 	ADDQ         $0x10, DI
 	CMPQ         DI, SI
 	JB           wide_tap
