@@ -47,6 +47,19 @@ func TestDataDirectoryOfTheReleaseIsTakenUp(t *testing.T) {
 	}
 }
 
+func TestAHeaderRepeatedAfterAnUpgradeFindsItsJob(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS("testdata/release-1")))
+	stream, err := start(t, server.Config{DataDir: dir}).api.Fit(t.Context())
+	check(t, err)
+	check(t, stream.Send(servertest.Header(new(pb.FitHeader), &pb.JobOptions{Key: "half"})))
+	response, err := stream.Recv()
+	check(t, err)
+	if got := response.GetHeader().GetOptions().GetGaps(); response.GetAccepted().GetJobId() != "01a2a79c2ac37d41fc9a1521" || got == pb.Gaps_GAPS_SMOOTH {
+		t.Errorf("the answer is %v", response)
+	}
+}
+
 func TestSettingsOfALaterReleaseAreRefused(t *testing.T) {
 	f := start(t, server.Config{})
 	later := protowire.AppendVarint(protowire.AppendTag(nil, 900, protowire.VarintType), 1)

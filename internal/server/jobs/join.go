@@ -83,6 +83,10 @@ func (m *Manager) checkFirst(owner string, first *pb.FitRequest) (*datadir.Recor
 	if record.Resumable {
 		record.Key = options.Key
 	}
+	if _, local := m.config.Executor.(Local); !local && header.Output == pb.Output_OUTPUT_RASTER && !options.Keep && first.GetHeader().GetTilePoints() == 0 {
+		// A task costs a cluster several round trips, and no raster shows how it was tiled.
+		header.TilePoints = min(4*header.TilePoints, 2*engine.DefaultTilePoints)
+	}
 	record.Header, err = proto.Marshal(clampTiles(header))
 	return record, err
 }
@@ -143,11 +147,16 @@ func (j *job) checkSame(given *pb.FitHeader, record *datadir.Record) error {
 	if err != nil {
 		return err
 	}
-	again, err := engine.Resolve(given, int(stored.Workers), stored.Memory)
-	if err == nil && (!proto.Equal(clampTiles(again), stored) || record.Keep != j.record.Keep || record.OmitTiles != j.record.OmitTiles) {
+	given = proto.CloneOf(given)
+	given.TilePoints = cmp.Or(given.TilePoints, stored.TilePoints)
+	same := func(h *pb.FitHeader) bool {
+		again, err := engine.Resolve(h, int(stored.Workers), stored.Memory)
+		return err == nil && proto.Equal(clampTiles(again), stored)
+	}
+	if !same(given) && !same(engine.WithReleasedDefaults(given)) || record.Keep != j.record.Keep || record.OmitTiles != j.record.OmitTiles {
 		return fault.Invalidf("job.key", "the key belongs to job %s, which has other settings", j.id)
 	}
-	return err
+	return nil
 }
 
 // checkResume needs manager.mu.
