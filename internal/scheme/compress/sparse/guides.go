@@ -135,16 +135,20 @@ func (b *Block) appendShoreGuides(guides []guide, near, keys []uint64, level int
 		return cells
 	}
 	parents, occupied, last := cellsOf(near, level-1), cellsOf(keys, level), 1<<(level-1)-1
+	var listed table
 	for _, cell := range parents {
+		listed.set(gather(cell), gather(cell>>1), 1)
+	}
+	for _, cell := range parents {
+		column, row := gather(cell), gather(cell>>1)
 		for k := range 9 {
-			x, y := gather(cell)+k%3-1, gather(cell>>1)+k/3-1
-			if min(x, y) >= 0 && max(x, y) <= last {
+			if x, y := column+k%3-1, row+k/3-1; min(x, y) >= 0 && max(x, y) <= last && listed.set(x, y, 1) == 0 {
 				parents = append(parents, spread(uint64(x))|spread(uint64(y))<<1)
 			}
 		}
 	}
 	slices.Sort(parents)
-	for _, parent := range slices.Compact(parents) {
+	for _, parent := range parents {
 		for cell := 4 * parent; cell < 4*parent+4; cell++ {
 			for len(occupied) > 0 && occupied[0] < cell {
 				occupied = occupied[1:]
