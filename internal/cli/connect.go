@@ -90,14 +90,14 @@ func (a *app) dial() (*client.Client, error) {
 	return client.Dial(a.remote.address, options...)
 }
 
-// connect returns a client of --server, or else of a server in this process.
-func (a *app) connect() (_ *client.Client, disconnect func(), err error) {
+// connect returns a client of --server, or else of a server in this process, for a job on points or on a raster.
+func (a *app) connect(points bool) (_ *client.Client, disconnect func(), err error) {
 	if a.remote.address != "" {
 		c, err := a.dial()
 		return c, func() { _ = c.Close() }, err
 	}
 	config := server.Config{Workers: a.cores(), Memory: a.budget()}
-	if a.memory == 0 {
+	if a.memory == 0 && points {
 		// A temporary file in the system's cache is nearly as quick, and the system can take that memory back.
 		config.InputMemory = 12 << 20
 	}

@@ -187,7 +187,7 @@ type sink interface {
 
 // runOnce is one try of runJob.
 func (a *app) runOnce(ctx context.Context, j *job, out sink) (*jobSummary, error) {
-	c, disconnect, err := a.connect()
+	c, disconnect, err := a.connect(j.header.RasterInput == nil)
 	if err != nil {
 		return nil, err
 	}

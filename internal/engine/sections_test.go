@@ -293,6 +293,16 @@ func TestWhatNeedsAllTheInputIsNamed(t *testing.T) {
 	}
 }
 
+func TestAVastRasterIsNotPlannedOnItsHeadersWord(t *testing.T) {
+	grid := &pb.Grid{Columns: 300_000, Rows: 300_000, ColumnStepX: 1, RowStepY: -1}
+	header := &pb.FitHeader{RasterInput: &pb.RasterInput{Grid: grid}, Sections: []*pb.Section{{Bounds: &pb.Rect{MaxX: 1, MaxY: 1}}}}
+	job := testkit.Must(engine.NewJob(header, engine.Alone(1, engine.DefaultMemory)))
+	defer job.Close()
+	if stream, cause := job.Stream(t.Context()); stream != nil || !strings.Contains(cause, "too vast") {
+		t.Errorf("the cause is %q", cause)
+	}
+}
+
 func TestSectionsAreKeptTo(t *testing.T) {
 	done := func(i int32) *pb.Chunk { return &pb.Chunk{Data: &pb.Chunk_SectionDone{SectionDone: i}} }
 	at := func(xs ...float64) *pb.Chunk {

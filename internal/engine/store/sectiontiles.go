@@ -9,15 +9,13 @@ import (
 	"github.com/splined/splined/pkg/tiling"
 )
 
-const (
-	// A section whose count of points is missing, or beyond belief, gets unhintedTiles.
-	unhintedTiles, mostHinted = 16, 1e10
-	mostSectionTiles          = 1 << 18
-)
+// A section whose count of points is missing, or beyond belief, gets unhintedTiles.
+const unhintedTiles, mostHinted = 16, 1e10
 
 // regions cuts the bounds of the sections before any point has come. Each section gets at least
 // a tile's worth. The rim, which must wait for the hull, is cut off in strips.
-func (s *sections) regions(declared []*pb.Section, bounds geom.Rect, tilePoints int64) (regions []geom.Rect) {
+func (s *sections) regions(h *pb.FitHeader, bounds geom.Rect) (regions []geom.Rect) {
+	declared, tilePoints := h.Sections, h.TilePoints
 	shares := make([]float64, len(declared))
 	var tiles, points, area float64
 	for i, section := range declared {
@@ -29,7 +27,7 @@ func (s *sections) regions(declared []*pb.Section, bounds geom.Rect, tilePoints 
 		tiles, points, area = tiles+shares[i], points+hint, area+float64(s.bounds[i].Size().X*s.bounds[i].Size().Y)
 	}
 	// Made-up points stand for the real ones.
-	scale := min(mostSectionTiles/tiles, 1)
+	scale := min(mostPromisedTiles(h)/tiles, 1)
 	perTile := min(max(1<<20/(tiles*scale), 4), 64)
 	const haloSpacings = 16
 	rim := min(max(math.Sqrt(area/tiles)/4, haloSpacings*math.Sqrt(area/points)), min(bounds.Size().X, bounds.Size().Y)/8)

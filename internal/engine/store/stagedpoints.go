@@ -49,7 +49,7 @@ func newStagedPoints(s *Stages, b *Builder) *stagedPoints {
 		return nil
 	}
 	p := &stagedPoints{Stages: s, builder: b, sections: b.sections, buckets: map[int]*pointWriter{}, groups: map[int][]float64{}}
-	s.Outline = &Manifest{Kind: Points, Bounds: bounds.Box(), Regions: b.sections.regions(b.header.Sections, bounds, b.header.TilePoints), Stride: len(p.newBucket().columns)}
+	s.Outline = &Manifest{Kind: Points, Bounds: bounds.Box(), Regions: b.sections.regions(b.header, bounds), Stride: len(p.newBucket().columns)}
 	p.totals = Manifest{Kind: Points, Stride: s.Outline.Stride, Bounds: geom.Bounds3()}
 	const smoothingReach = 100 // widths
 	for _, corner := range bounds.Grow(bounds.Size().Norm() + smoothingReach*b.header.Options.Smooth).Corners() {

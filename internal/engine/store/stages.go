@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	pb "github.com/splined/splined/gen/splined/v1"
 	"github.com/splined/splined/pkg/core/geom"
 	"github.com/splined/splined/pkg/tiling"
 )
@@ -85,6 +86,9 @@ func (*Wait) Unwrap() error { return tiling.ErrOpen }
 func (b *Builder) InStages() *Stages {
 	s := &Stages{lender: &lender{room: &spool{space: b.data.space}}, slack: TilesOfSlack * b.header.TilePoints, changed: make(chan struct{})}
 	if b.raster != nil {
+		if layout, _ := b.raster.stored(); float64(layout.grid.Whole().Cells())/float64(b.header.TilePoints) > mostPromisedTiles(b.header) {
+			return nil
+		}
 		s.form = newStagedRaster(s, b)
 	} else if points := newStagedPoints(s, b); points != nil {
 		s.form = points
@@ -193,4 +197,9 @@ func (s *Stages) Free(stage int) {
 		}
 	}
 	s.pieces = kept
+}
+
+// mostPromisedTiles bounds what is planned on a header's word alone, which costs its sender nothing.
+func mostPromisedTiles(h *pb.FitHeader) float64 {
+	return float64(min(max(h.Memory/8192, MaxSections), 1<<18))
 }

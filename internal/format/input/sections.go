@@ -34,7 +34,7 @@ func (c claim) believable() bool {
 func (s *Set) Claimed() (samples int64) {
 	switch {
 	case s.Kind == Raster:
-		return int64(s.window.Cells())
+		return min(int64(s.window.Cells()), s.stored)
 	case s.options.ToCRS != nil || slices.ContainsFunc(s.claims, func(c claim) bool { return !c.believable() }):
 		return 0
 	}

@@ -24,10 +24,11 @@ const (
 	cliffLevels, cliffSlack = 5, 1.0 / 60
 
 	// Where the usual relief is under calmBounds, the surface would stray as far as the tolerance lets
-	// it. Finer steps and a dearer square hold it to the points, and save as many bits as they cost.
+	// it. Finer steps and a dearer square hold it to the points, for up to a sixth more bytes.
 	calmBounds, calmFineness, calmSquareCost = 8, 3, 10
-	// Under flatBounds there are too few bits to save.
-	flatBounds = 2.5
+	// That does not pay under flatBounds, nor where the relief is more slope than noise, and so
+	// grows by calmGrowth over four times the distance.
+	flatBounds, calmGrowth = 2.5, 4.3
 	// Elsewhere, coarse levels take slightly finer steps, which a cheaper square pays for.
 	roughFineness, roughSquareCost = 1, 0.4
 )
@@ -80,8 +81,8 @@ func (b *Block) appendFineGuides(guides []guide, points *sorter, bound float64, 
 	for level := max(typical+1, 3); level <= min(typical+cliffLevels, deepest) && len(sites) > 0; level++ {
 		steps := reliefs(sites, level-2)
 		if cliff == 0 {
-			usual := slices.Sorted(slices.Values(steps))[len(steps)*3/4]
-			g.calm = flatBounds*bound < usual && usual < calmBounds*bound
+			usual := upperQuartile(steps)
+			g.calm = flatBounds*bound < usual && usual < calmBounds*bound && upperQuartile(reliefs(sites, max(level-4, 1))) < calmGrowth*usual
 			cliff, g.cliffSlack = max(cliffBounds*bound, cliffRatio*usual), max(cliffSlack*slices.Max(steps)/bound, guideSlack)
 		}
 		var keys []uint64
@@ -94,6 +95,10 @@ func (b *Block) appendFineGuides(guides []guide, points *sorter, bound float64, 
 		guides = b.appendShoreGuides(guides, keys, points.keys, level)
 	}
 	return guides, g
+}
+
+func upperQuartile(values []float64) float64 {
+	return slices.Sorted(slices.Values(values))[len(values)*3/4]
 }
 
 // guide is a place at which the first stage stands in for points.
