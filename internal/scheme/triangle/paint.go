@@ -70,7 +70,7 @@ func (p *painter) start(t *Tile, c *tile.Canvas) {
 	p.toColumn = geom.Point{X: g.RowStep.Y / area, Y: -g.RowStep.X / area}
 	p.toRow = geom.Point{X: -g.ColumnStep.Y / area, Y: g.ColumnStep.X / area}
 	p.built, p.kernel = -1, nil
-	if c.Layer == nil && t.marks == nil {
+	if c.Layer == nil {
 		p.kernel = kernel.For(t.element)
 	}
 	p.origin, p.columns, p.rows = g.Origin, p.columns[:0], p.rows[:0]
@@ -122,7 +122,7 @@ func (p *painter) paintFace(f int32) {
 	// For a centre in the face, doubt is more than rounding can change a cross product.
 	s, t := v[1].Sub(v[0]), v[2].Sub(v[0])
 	doubt := 1e-14 * (s.Dot(s) + t.Dot(t))
-	// The kernel takes no face on the boundary.
+	// The kernel takes no face on the boundary, and so none on a crease.
 	var queued uint64
 	if p.kernel != nil && face.Twins[0]|face.Twins[1]|face.Twins[2] >= 0 {
 		queued = 1
