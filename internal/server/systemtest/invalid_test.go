@@ -60,9 +60,13 @@ func TestEveryOrderOfMessages(t *testing.T) {
 func spoil(m protoreflect.Message, try func(field string)) {
 	for i, fields := 0, m.Descriptor().Fields(); i < fields.Len(); i++ {
 		field := fields.Get(i)
-		if field.Kind() == protoreflect.MessageKind && field.IsList() {
+		switch {
+		case field.Kind() != protoreflect.MessageKind:
+		case field.IsList():
 			spoil(m.Mutable(field).List().AppendMutable().Message(), try)
-		} else if field.Kind() == protoreflect.MessageKind {
+		case field.Message().Name() == "Features": // its columns are at fault together
+			spoil(m.Mutable(field).Message(), func(string) { try(string(field.Name())) })
+		default:
 			spoil(m.Mutable(field).Message(), try)
 		}
 		for _, value := range map[protoreflect.Kind][]any{
