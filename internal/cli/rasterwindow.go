@@ -37,7 +37,7 @@ func (a *app) narrow(ctx context.Context, j *job) error {
 	}
 	// The last column and row of the output may reach beyond its bounds.
 	wanted = wanted.Grow(max(spec.Cell, cells.ColumnStep.Norm(), cells.RowStep.Norm()))
-	if own := j.samples.Grid.Bounds(); crs.Wraps(j.header.Crs) && !own.Covers(wanted) && max(wanted.Min.X-own.Min.X, own.Max.X-wanted.Max.X) > 180 {
+	if extent := j.samples.Grid.Bounds(); crs.Wraps(j.header.Crs) && !extent.Covers(wanted) && max(wanted.Min.X-extent.Min.X, extent.Max.X-wanted.Max.X) > 180 {
 		return nil // the window may name the raster's longitudes on another turn
 	}
 	if err := j.samples.Narrow(ctx, wanted, windowMargin); err != nil {

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/splined/splined/gen/splined/v1"
+	"github.com/splined/splined/internal/derive/render"
 	"github.com/splined/splined/internal/engine/store"
 	"github.com/splined/splined/internal/protocol/crs"
 	"github.com/splined/splined/internal/protocol/fault"
@@ -26,7 +27,7 @@ func settingOf(kind pb.LineKind) string { return strings.ReplaceAll(wire.Name(ki
 
 // resolveLines puts the kinds of lines in order, and refuses those that do not go with the rest of the header.
 func resolveLines(h *pb.FitHeader) error {
-	if layer := h.Raster.GetLayer(); (layer == pb.Layer_LAYER_DENSITY || layer == pb.Layer_LAYER_DISTANCE) && (len(h.Lines) > 0 || h.Raster.Boundary != nil) {
+	if layer := h.Raster.GetLayer(); render.OfPoints(layer) && (len(h.Lines) > 0 || h.Raster.Boundary != nil) {
 		return fault.Invalidf("raster.layer", "`layer` %s shows the points alone, and takes no lines and no `boundary`", wire.Name(layer))
 	}
 	slices.Sort(h.Lines)

@@ -34,8 +34,8 @@ func slopeAlong(stars *mesh.Stars, marks []uint8, v int32, jets []bezier.Jet) (a
 		if marks[e] == 0 {
 			continue
 		}
-		for k := 0; k < len(spokes) && pieces == 0; k++ {
-			longest = max(longest, stars.Points[stars.Neighbours(v)[k]].Sub(stars.Points[v]).Norm())
+		if longest == 0 { // most vertices are on no line, and never need it
+			longest = longestEdge(stars, v)
 		}
 		// The unit vectors along the first two pieces, the second reversed, add up to along.
 		u := stars.Neighbours(v)[i]
@@ -48,6 +48,13 @@ func slopeAlong(stars *mesh.Stars, marks []uint8, v int32, jets []bezier.Jet) (a
 	// A junction, or a corner sharper than 60°, has no one direction.
 	length := along.Norm()
 	return along.Scale(1 / length), slope / length, pieces <= 2 && length > 0.995
+}
+
+func longestEdge(stars *mesh.Stars, v int32) (longest float64) {
+	for _, u := range stars.Neighbours(v) {
+		longest = max(longest, stars.Points[u].Sub(stars.Points[v]).Norm())
+	}
+	return longest
 }
 
 // bearable reports whether a gradient keeps the control values around v within the range of its neighbours' heights.

@@ -24,7 +24,7 @@ const (
 	cliffLevels, cliffSlack = 5, 1.0 / 60
 
 	// Where the usual relief is under calmBounds, the surface would stray as far as the tolerance lets
-	// it. Finer steps and a dearer square hold it to the points, for up to a sixth more bytes.
+	// it. Finer steps and a dearer square hold it to the points, for up to three tenths more bytes.
 	calmBounds, calmFineness, calmSquareCost = 8, 3, 10
 	// That does not pay under flatBounds, nor where the relief is more slope than noise, and so
 	// grows by calmGrowth over four times the distance.
